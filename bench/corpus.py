@@ -14,7 +14,7 @@ import numpy as np
 
 import drudefit as df
 from cases import CORPUS, corpus_data, misfit
-from drudefit.units import from_energy
+from drudefit.base.units import from_energy
 
 ORDER = 8
 

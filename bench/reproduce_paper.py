@@ -16,7 +16,7 @@ import matplotlib
 import drudefit as df
 from cases import PAPER, misfit, paper_data, paper_options, printed_model
 from drudefit.export import as_text
-from drudefit.plot.canvas import save
+from drudefit.present.plots.canvas import save
 
 # The paper's figure number for each scan, and the energy in eV up to which it finds that the
 # Drude model and L = 1 to 4 suffice.

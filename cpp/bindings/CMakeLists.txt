@@ -1,7 +1,7 @@
 find_package(pybind11 CONFIG REQUIRED)
 
 # Eigen code built for different instruction sets must not share symbols, since the linker would
-# keep one copy. So each set is a module of its own, and drudefit.native picks one at import.
+# keep one copy. So each set is a module of its own, and drudefit.core.native picks one.
 function(drudefit_add_module name)
   pybind11_add_module(${name} NO_EXTRAS module.cpp)
   target_link_libraries(${name} PRIVATE drudefit::drudefit)
@@ -13,7 +13,7 @@ function(drudefit_add_module name)
     # The loops that matter are vectorised by hand; the rest are too short to gain from it.
     target_compile_options(${name} PRIVATE -fno-tree-vectorize -fno-math-errno -ffp-contract=fast)
   endif()
-  install(TARGETS ${name} DESTINATION drudefit)
+  install(TARGETS ${name} DESTINATION drudefit/core)
 endfunction()
 
 drudefit_add_module(_core_baseline)

@@ -33,10 +33,7 @@ Array<T> to_array(const std::vector<T>& values) {
   return array;
 }
 
-Objective make_objective(const py::sequence& spectra, int drude, int lorentz, int debye, bool ohm,
-                         std::optional<double> eps_inf, bool passive, double eps_inf_min,
-                         bool classical, int damping, std::optional<double> max_pole,
-                         std::optional<std::array<double, 4>> penalty) {
+Objective make_objective(const py::sequence& spectra, const Options& options) {
   std::vector<Spectrum> data;
   for (const py::object spectrum : spectra) {
     const auto column = [&](const char* name) {
@@ -46,19 +43,6 @@ Objective make_objective(const py::sequence& spectra, int drude, int lorentz, in
                                       to_vector(Array<Complex>(spectrum.attr("eps"))),
                                       column("error_real"), column("error_imag")));
   }
-  if (damping < 0 || damping > 2) throw py::value_error("unknown damping");
-  Options options{drude,
-                  lorentz,
-                  debye,
-                  ohm,
-                  eps_inf,
-                  passive,
-                  eps_inf_min,
-                  classical ? Lineshape::kClassical : Lineshape::kGeneral,
-                  static_cast<Damping>(damping),
-                  max_pole,
-                  std::nullopt};
-  if (const auto& s = penalty) options.penalty = Penalty{(*s)[0], (*s)[1], (*s)[2], (*s)[3]};
   return {data, options};
 }
 
@@ -88,6 +72,51 @@ py::list find_gain(double eps_inf, const Array<double>& gamma, const Array<doubl
   return bands;
 }
 
+// Each name is that of a field of Counts or Constraints, in python/drudefit/core/constraints.py.
+void bind_options(py::module_& module) {
+  py::enum_<Lineshape> lineshape(module, "Lineshape", py::module_local());
+  for (const auto& each : drudefit::detail::kLineshapes) lineshape.value(each.name, each.lineshape);
+
+  py::enum_<Damping>(module, "Damping", py::module_local())
+      .value("UNDERDAMPED", Damping::kUnderdamped)
+      .value("ANY", Damping::kAny)
+      .value("LOSSLESS", Damping::kLossless);
+
+  py::class_<Penalty>(module, "Penalty", py::module_local())
+      .def(py::init<double, double, double, double>(), "s1"_a, "s2"_a, "s3"_a, "s4"_a);
+
+  py::class_<Options>(module, "Options", py::module_local())
+      .def(py::init<>())
+      .def_readwrite("drude", &Options::drude)
+      .def_readwrite("lorentz", &Options::lorentz)
+      .def_readwrite("debye", &Options::debye)
+      .def_readwrite("ohm", &Options::ohm)
+      .def_readwrite("eps_inf", &Options::eps_inf)
+      .def_readwrite("passive", &Options::passive)
+      .def_readwrite("eps_inf_min", &Options::eps_inf_min)
+      .def_readwrite("lineshape", &Options::lineshape)
+      .def_readwrite("damping", &Options::damping)
+      .def_readwrite("max_pole", &Options::max_pole)
+      .def_readwrite("penalty", &Options::penalty);
+}
+
+// The call of an Objective without its other methods: the base of Python's public class.
+struct Function {
+  explicit Function(Objective& called) : objective(called) {}
+  std::size_t size() const { return objective.size(); }
+  double operator()(const double* x, double* gradient) { return objective(x, gradient); }
+
+  Objective& objective;
+};
+
+template <class Callable>
+py::class_<Callable> bind_callable(py::module_& module, const char* name) {
+  const auto set_call = [](PyHeapTypeObject* type) {
+    type->ht_type.tp_call = nlopt_call<Callable>;
+  };
+  return {module, name, py::module_local(), py::custom_type_setup(set_call)};
+}
+
 }  // namespace
 
 PYBIND11_MODULE(DRUDEFIT_MODULE, module) {
@@ -96,15 +125,16 @@ PYBIND11_MODULE(DRUDEFIT_MODULE, module) {
   module.def("gain_bands", find_gain, "eps_inf"_a, "gamma"_a, "sigma_drude"_a, "poles"_a, "sigma"_a,
              "sigma_ohm"_a);
 
-  py::class_<Objective>(
-      module, "Objective", py::module_local(),
-      py::custom_type_setup([](PyHeapTypeObject* type) { type->ht_type.tp_call = nlopt_call; }))
-      .def(py::init(&make_objective))
-      .def("_bounds",
+  bind_options(module);
+  bind_callable<Objective>(module, "Objective")
+      .def(py::init(&make_objective), "spectra"_a, "options"_a)
+      .def("bounds",
            [](const Objective& self) {
              return py::make_tuple(to_array(self.lower_bounds()), to_array(self.upper_bounds()));
            })
-      .def("_set_tolerance", &Objective::set_tolerance)
-      .def("_solve", solve)
-      .def("_descend", descend_from);
+      .def("set_tolerance", &Objective::set_tolerance, "tolerance"_a)
+      .def("solve", solve, "x"_a, "index"_a)
+      .def("descend", descend_from, "x"_a, "max_evaluations"_a, "tolerance"_a, "rival"_a);
+  bind_callable<Function>(module, "Function")
+      .def(py::init<Objective&>(), "objective"_a, py::keep_alive<1, 2>());
 }

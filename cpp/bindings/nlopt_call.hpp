@@ -4,7 +4,6 @@
 #include <pybind11/numpy.h>
 #include <pybind11/pybind11.h>
 
-#include <drudefit/objective.hpp>
 #include <string>
 
 // No bytecode runs inside NLopt or a descent, so Python would not notice Ctrl-C on its own.
@@ -44,7 +43,8 @@ inline double* gradient(py::handle grad, std::size_t size) {
 
 }  // namespace nlopt_arguments
 
-inline PyObject* nlopt_call(PyObject* self, PyObject* args, PyObject* kwargs) {
+template <class Callable>
+PyObject* nlopt_call(PyObject* self, PyObject* args, PyObject* kwargs) {
   namespace py = pybind11;
   static const char* const names[] = {"x", "grad", nullptr};
   if (PyErr_Occurred()) return nullptr;  // NLopt ends its line search before it heeds an error
@@ -60,7 +60,7 @@ inline PyObject* nlopt_call(PyObject* self, PyObject* args, PyObject* kwargs) {
     check_signals();
     const auto held = reinterpret_cast<py::detail::instance*>(self)->get_value_and_holder();
     if (!held.holder_constructed()) throw py::value_error("this Objective was never initialised");
-    auto& objective = *held.value_ptr<drudefit::Objective>();
+    auto& objective = *held.value_ptr<Callable>();
     const auto position = nlopt_arguments::position(x, objective.size());
     return PyFloat_FromDouble(
         objective(position.data(), nlopt_arguments::gradient(grad, objective.size())));

@@ -9,24 +9,25 @@ import importlib
 import os
 from typing import TYPE_CHECKING, Any
 
+from .base import moved as _moved
+from .base.version import __version__ as __version__
+
 if TYPE_CHECKING:
     from . import reference
-    from .batch import FitFailure, fit_many
+    from .assess.uncertainty import Uncertainty
+    from .core.native import instruction_set
+    from .core.objective import Objective
     from .errors import DrudefitWarning, InputError
+    from .fitting import fit, fit_joint
     from .model import Model
-    from .native import instruction_set
-    from .objective import Objective
     from .options import Penalty
-    from .readers import load
-    from .readers.database import search_database
+    from .present.saved import load_result
+    from .readers.database.search import search_database
+    from .readers.loading import load
     from .result import FitResult, JointResult
-    from .search.fit import fit, fit_joint
-    from .search.scan import Scan, scan
     from .spectrum import Spectrum
-    from .storage import load_result
-    from .uncertainty import Uncertainty
-
-__version__ = "0.1.0"
+    from .studies.batch import FitFailure, fit_many
+    from .studies.scan import Scan, scan
 
 __all__ = [
     "DrudefitWarning",
@@ -53,21 +54,23 @@ __all__ = [
 ]
 
 _MODULES = {
-    "batch": ("FitFailure", "fit_many"),
+    "assess.uncertainty": ("Uncertainty",),
+    "core.native": ("instruction_set",),
+    "core.objective": ("Objective",),
     "errors": ("DrudefitWarning", "InputError"),
+    "fitting": ("fit", "fit_joint"),
     "model": ("Model",),
-    "native": ("instruction_set",),
-    "objective": ("Objective",),
     "options": ("Penalty",),
-    "readers": ("load",),
-    "readers.database": ("search_database",),
+    "present.saved": ("load_result",),
+    "readers.database.search": ("search_database",),
+    "readers.loading": ("load",),
     "result": ("FitResult", "JointResult"),
-    "search.fit": ("fit", "fit_joint"),
-    "search.scan": ("Scan", "scan"),
     "spectrum": ("Spectrum",),
-    "storage": ("load_result",),
-    "uncertainty": ("Uncertainty",),
+    "studies.batch": ("FitFailure", "fit_many"),
+    "studies.scan": ("Scan", "scan"),
 }
+
+_moved.forward_old_modules()
 
 
 def get_include() -> str:

@@ -1,13 +1,4 @@
-"""What drudefit raises and warns, and the argument checks that every stage shares."""
-
-from __future__ import annotations
-
-import importlib
-import math
-import numbers
-from collections.abc import Collection
-from types import ModuleType
-from typing import Any
+"""What drudefit raises and warns."""
 
 
 class InputError(ValueError):
@@ -16,36 +7,3 @@ class InputError(ValueError):
 
 class DrudefitWarning(UserWarning):
     """Something was changed, or is doubtful, but the work went on."""
-
-
-def import_extra(module: str, purpose: str, remedy: str) -> ModuleType:
-    """Import an optional package, or say what needs it and how to get it."""
-    try:
-        return importlib.import_module(module)
-    except ImportError as error:
-        package = module.partition(".")[0]
-        raise ImportError(f"{purpose} needs the {package} package: {remedy}") from error
-
-
-def check_count(name: str, value: Any, low: int = 0, high: float = math.inf) -> int:
-    if isinstance(value, bool) or not isinstance(value, numbers.Integral):
-        raise InputError(f"{name} must be a whole number, not {value!r}")
-    if int(value) < low:
-        raise InputError(f"{name} must be {low} or more, not {value}")
-    if int(value) > high:
-        raise InputError(f"{name}={value} is past the limit of {high}; ask for fewer")
-    return int(value)
-
-
-def check_number(name: str, value: Any, *, positive: bool = False) -> float:
-    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not math.isfinite(value):
-        raise InputError(f"{name} must be a finite real number, not {value!r}")
-    if positive and value <= 0:
-        raise InputError(f"{name} must be above zero, not {value}")
-    return float(value)
-
-
-def check_choice(name: str, value: Any, choices: Collection[str]) -> str:
-    if not isinstance(value, str) or value not in choices:
-        raise InputError(f"unknown {name} {value!r}; choose from {', '.join(choices)}")
-    return value

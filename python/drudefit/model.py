@@ -10,11 +10,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import terms
-from .arrays import Complex, Immutable, Real, as_numbers, as_vector
-from .errors import InputError, check_number
+from .base.arrays import Complex, Real, as_numbers, as_vector
+from .base.checks import check_number
+from .base.immutable import Immutable, initialise
+from .base.units import to_energy
+from .errors import InputError
 from .spectrum import Spectrum, refractive_index
 from .terms import Term
-from .units import to_energy
 
 MAX_PAIRS = 100
 MAX_ORDER = 2 * MAX_PAIRS
@@ -45,7 +47,8 @@ class Model(Immutable):
         sigma: ArrayLike = (),
         sigma_ohm: float = 0.0,
     ) -> None:
-        self._set(
+        initialise(
+            self,
             eps_inf=check_number("eps_inf", eps_inf),
             gamma=as_vector("gamma", gamma),
             sigma_drude=as_vector("sigma_drude", sigma_drude),
@@ -69,13 +72,6 @@ class Model(Immutable):
         if not self.poles.all():
             raise InputError("a pole pair at zero is Ohm's law; give it as sigma_ohm")
 
-    @classmethod
-    def _unchecked(cls, parameters: dict[str, Any]) -> Model:
-        """From the core, whose models are valid by construction."""
-        model = object.__new__(cls)
-        model._set(**parameters)
-        return model
-
     @property
     def order(self) -> int:
         """The number of poles: two per pair, one per damping, and one if there is one at zero."""
@@ -84,7 +80,7 @@ class Model(Immutable):
 
     def eps(self, x: ArrayLike, unit: str = "eV") -> Complex:
         """ε at real or complex `x`, in its shape. Exactly on a pole it is not finite."""
-        return self._at(_frequencies(x, unit))[()]
+        return eps_at(self, _frequencies(x, unit))[()]
 
     def nk(self, x: ArrayLike, unit: str = "eV") -> Complex:
         """The complex refractive index n + ik."""
@@ -93,7 +89,7 @@ class Model(Immutable):
     def terms(self, x: ArrayLike, unit: str = "eV") -> dict[str, Complex]:
         """Each term of ε on its own: "eps_inf", "Drude 1", "Lorentz 1" and so on."""
         energy = _frequencies(x, unit)
-        parts = self._terms()
+        parts = terms_of(self)
         with np.errstate(divide="ignore", invalid="ignore"):
             values = {
                 label: term(energy) for label, term in zip(terms.labels(parts), parts, strict=True)
@@ -105,9 +101,9 @@ class Model(Immutable):
 
         The sign of ε″ is proved from zero to infinity, not sampled. `high` may be `inf`.
         """
-        from .native import core
+        from .core.native import compiled
 
-        return core.gain_bands(**vars(self))
+        return compiled.gain_bands(**vars(self))
 
     def to_tidy3d(self) -> Any:
         """A `tidy3d.PoleResidue`."""
@@ -127,39 +123,47 @@ class Model(Immutable):
 
         return as_text([self], format, **options)
 
-    def _hazards(self) -> list[str]:
-        """Why it is unsafe in a time-domain solver; nothing if it is passive."""
-        where = ", ".join(f"{low:.4g} to {high:.4g}" for low, high in self.gain_bands())
-        causes = [f"the model has gain from {where} eV"] if where else []
-        causes += [f"eps_inf = {self.eps_inf:.4g} is not positive"] if self.eps_inf <= 0 else []
-        return [f"{cause}, which is unsafe in a time-domain solver" for cause in causes]
-
-    def _at(self, energy: NDArray[Any]) -> Complex:
-        total = np.full(energy.shape, self.eps_inf, complex)
-        with np.errstate(divide="ignore", invalid="ignore"):
-            for term in self._terms():
-                total += term(energy)
-        return total
-
-    def _terms(self) -> list[Term]:
-        return terms.split(
-            self.sigma_ohm,
-            list(zip(self.gamma.tolist(), self.sigma_drude.tolist(), strict=True)),
-            list(zip(self.poles.tolist(), self.sigma.tolist(), strict=True)),
-        )
-
     def __repr__(self) -> str:
         values = (f"{name}={np.asarray(value).tolist()!r}" for name, value in vars(self).items())
         return f"Model({', '.join(values)})"
+
+
+def terms_of(model: Model) -> list[Term]:
+    return terms.split(
+        model.sigma_ohm,
+        list(zip(model.gamma.tolist(), model.sigma_drude.tolist(), strict=True)),
+        list(zip(model.poles.tolist(), model.sigma.tolist(), strict=True)),
+    )
+
+
+def eps_at(model: Model, energy: NDArray[Any]) -> Complex:
+    """ε at photon energies that are checked already."""
+    total = np.full(energy.shape, model.eps_inf, complex)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        for term in terms_of(model):
+            total += term(energy)
+    return total
+
+
+def hazards_of(model: Model) -> list[str]:
+    """Why it is unsafe in a time-domain solver; nothing if it is passive."""
+    causes = []
+    if bands := model.gain_bands():
+        where = ", ".join(f"{low:.4g} to {high:.4g}" for low, high in bands)
+        causes.append(f"the model has gain from {where} eV")
+    if model.eps_inf <= 0:
+        causes.append(f"eps_inf = {model.eps_inf:.4g} is not positive")
+    return [f"{cause}, which is unsafe in a time-domain solver" for cause in causes]
 
 
 def residuals_of(models: Sequence[Model], spectra: Sequence[Spectrum]) -> list[Complex]:
     """(model − data) / error for each spectrum, with ε′ and ε″ as real and imaginary part."""
     residuals = []
     for model, data in zip(models, spectra, strict=True):
-        residuals.append(difference := model._at(data.energy) - data.eps)
+        difference = eps_at(model, data.energy) - data.eps
         difference.real /= data.error_real
         difference.imag /= data.error_imag
+        residuals.append(difference)
     return residuals
 
 

@@ -1,18 +1,17 @@
-"""What the user asks of a fit, checked once, and what that means for the objective."""
+"""What the user asks of a fit, checked once."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence, Sized
 from dataclasses import dataclass, fields
-from enum import IntEnum
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from .errors import InputError, check_choice, check_count, check_number
+from .base.checks import check_choice, check_count, check_number
+from .errors import InputError
+from .lineshapes import LINESHAPES
 from .model import MAX_ORDER, MAX_PAIRS, Model
 
-LINESHAPES = ("general", "classical")
 METHODS = ("default", "paper")
 BACKENDS = ("compiled", "numpy")
 
@@ -32,60 +31,10 @@ class Penalty:
 
     def __post_init__(self) -> None:
         for name, given in vars(self).items():
-            if not 0 <= (value := check_number(name, given)) <= 1e6:
+            value = check_number(name, given)
+            if not 0 <= value <= 1e6:
                 raise InputError(f"the penalty strength {name} must be from 0 to 1e6, not {value}")
             object.__setattr__(self, name, value)
-
-
-class Shape(NamedTuple):
-    """How many terms of each kind a model has."""
-
-    drude: int = 0
-    lorentz: int = 0
-    debye: int = 0
-    ohm: bool = False
-
-    @property
-    def real_poles(self) -> int:
-        return self.drude + self.debye
-
-    @property
-    def order(self) -> int:
-        return self.real_poles + 2 * self.lorentz + (self.ohm or self.drude > 0)
-
-
-class Damping(IntEnum):
-    """Mirrors drudefit::Damping in options.hpp."""
-
-    UNDERDAMPED = 0
-    ANY = 1
-    LOSSLESS = 2
-
-
-class Rules(NamedTuple):
-    """Everything that defines the objective, besides the data and the shape."""
-
-    eps_inf: float | None
-    passive: bool
-    eps_inf_min: float
-    classical: bool
-    damping: Damping
-    max_pole: float
-    penalty: tuple[float, float, float, float] | None
-
-    def values(self, spectra: Sequence[Sized]) -> int:
-        """The number of data values. A lossless fit meets ε″ = 0 by construction."""
-        return (1 if self.damping is Damping.LOSSLESS else 2) * sum(map(len, spectra))
-
-    def lossless(self) -> Rules:
-        return self._replace(classical=True, damping=Damping.LOSSLESS)
-
-    def parameters(self, shape: Shape, spectra: int = 1) -> int:
-        """The number of fitted values: shared poles, and weights for each spectrum."""
-        per_pair = 1 if self.damping is Damping.LOSSLESS else 2
-        weights = shape.real_poles + shape.ohm + (2 - self.classical) * shape.lorentz
-        weights += self.eps_inf is None
-        return shape.real_poles + per_pair * shape.lorentz + spectra * weights
 
 
 @dataclass(frozen=True)
@@ -137,7 +86,8 @@ class Options:
         if self.passive is None:
             object.__setattr__(self, "passive", self.method != "paper")
         for name in ("ohm", "passive"):
-            if not isinstance(value := getattr(self, name), bool | np.bool_):
+            value = getattr(self, name)
+            if not isinstance(value, bool | np.bool_):
                 raise InputError(f"{name} must be True or False, not {value!r}")
             plain[name] = bool(value)
         check_choice("lineshape", self.lineshape, LINESHAPES)
@@ -151,12 +101,12 @@ class Options:
 
     def _check_combinations(self) -> None:
         sized = self.max_order is not None or self.target is not None
-        if sized and (self.shape or self.start):
+        if sized and (self.has_counts or self.start):
             raise InputError(
                 "give either the poles (drude=, lorentz=, debye=, ohm=, start=) or a size to "
                 "search for (max_order=, target=), not both"
             )
-        if self.method == "paper" and (not self.shape or self.debye or self.start):
+        if self.method == "paper" and (not self.has_counts or self.debye or self.start):
             raise InputError(
                 "the paper's method needs drude= and lorentz=, and takes no debye= or start="
             )
@@ -170,31 +120,11 @@ class Options:
             )
 
     @property
-    def shape(self) -> Shape | None:
-        """The terms asked for, or None if the search is to choose them."""
-        if (self.drude, self.lorentz, self.debye) == (None, None, None) and not self.ohm:
-            return None
-        return Shape(self.drude or 0, self.lorentz or 0, self.debye or 0, self.ohm)
+    def has_counts(self) -> bool:
+        """Whether the numbers of terms are given."""
+        return self.ohm or (self.drude, self.lorentz, self.debye) != (None, None, None)
 
     @property
     def automatic(self) -> bool:
         """Whether the statistical rule is to choose the size."""
-        return (self.shape, self.start, self.max_order, self.target) == (None,) * 4
-
-    def rules(self, highest_energy: float) -> Rules:
-        paper = self.method == "paper"
-        penalty = Penalty() if paper and not self.penalty else self.penalty
-        strengths = (penalty.s1, penalty.s2, penalty.s3, penalty.s4) if penalty else None
-        classical = self.lineshape == "classical"
-        # General pairs that were asked for by number stay pairs, and ζ is defined for pairs only.
-        chosen = not (self.shape or self.start)
-        overdamped = (classical or chosen) and not any(strengths or ())
-        return Rules(
-            self.eps_inf,
-            bool(self.passive),
-            self.eps_inf_min or 1.0,
-            classical,
-            Damping.ANY if overdamped else Damping.UNDERDAMPED,
-            self.max_pole or highest_energy * (1e3 if paper else 10),
-            strengths,
-        )
+        return not self.has_counts and (self.start, self.max_order, self.target) == (None,) * 3

@@ -3,21 +3,21 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple, Self
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any, NamedTuple, Self, TypeVar
 
-from . import report
-from .arrays import Complex, Immutable
+from .base.arrays import Complex
+from .base.immutable import Immutable, unchecked
+from .base.writing import PathLike
 from .errors import InputError
-from .files import PathLike
-from .model import Model, residuals_of, rms
+from .model import Model, hazards_of, residuals_of, rms
 from .options import Options
 from .spectrum import Spectrum
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from .uncertainty import Uncertainty
+    from .assess.uncertainty import Uncertainty
 
 
 class Search(NamedTuple):
@@ -28,13 +28,16 @@ class Search(NamedTuple):
     evaluations: int
 
 
-class Size(NamedTuple):
+class BestOfOrder(NamedTuple):
     """The best fit found at one order."""
 
     order: int
     models: tuple[Model, ...]
     S: float
     free_parameters: int
+
+
+Size = BestOfOrder  # its name in released pickles
 
 
 class BaseResult(Immutable):
@@ -52,35 +55,11 @@ class BaseResult(Immutable):
     search: Search
     warnings: tuple[str, ...]
     _spectra: tuple[Spectrum, ...]
-    _best: Size
-    _tried: tuple[Size, ...]
+    _best: BestOfOrder
+    _tried: tuple[BestOfOrder, ...]
 
     def __init__(self, *args: object, **kwargs: object) -> None:
         raise InputError("results come from fit, fit_joint and load_result")
-
-    @classmethod
-    def _create(
-        cls,
-        spectra: Iterable[Spectrum],
-        best: Size,
-        tried: Iterable[Size],
-        options: Options,
-        search: Search,
-        warnings: Iterable[str],
-    ) -> Self:
-        lowest = {size.order: size for size in sorted(tried, key=lambda size: -size.S)}
-        lowest[best.order] = best
-        result = object.__new__(cls)
-        result._set(
-            S=best.S,
-            options=options,
-            search=search,
-            warnings=tuple(warnings),
-            _spectra=tuple(spectra),
-            _best=best,
-            _tried=tuple(lowest[order] for order in sorted(lowest)),
-        )
-        return result
 
     @property
     def free_parameters(self) -> int:
@@ -98,76 +77,59 @@ class BaseResult(Immutable):
         results: dict[int, Self] = {}
         best = self._tried[0]
         for size in self._tried:
-            best = size if size.S < best.S else best
+            if size.S < best.S:
+                best = size
             if best == self._best:
                 results[size.order] = self
                 continue
             search = self.search._replace(stop=f"the best found of at most order {size.order}")
-            hazards = [hazard for model in best.models for hazard in model._hazards()]
-            results[size.order] = self._create(
-                self._spectra, best, [best], self.options, search, hazards
+            hazards = [hazard for model in best.models for hazard in hazards_of(model)]
+            results[size.order] = make_result(
+                type(self), self._spectra, best, [best], self.options, search, hazards
             )
         return results
 
     def save(self, path: PathLike) -> None:
         """Write everything, data included, as JSON that `load_result` restores exactly."""
-        from .storage import save
+        from .present.saved import save
 
         save(self, path)
 
     def plot(self, kind: str = "overview", unit: str | None = None) -> Figure:
         """A matplotlib figure: "overview", "nk", "eps", "poles", "residuals" or "order"."""
-        from .plot import plot_result
+        from .present.plots import plot_result
 
         return plot_result(self, kind, unit)
 
     def export(self, format: str, **options: Any) -> str:
         """Text for another program: "tidy3d", "meep", "comsol" and the rest of docs/export.md."""
-        from .export import as_text
+        from .export import results
 
-        if format == "latex":  # a column each, not a tensor
-            return as_text(
-                self._best.models, format, data=self._spectra, S=self._each_s(), **options
-            )
-        return as_text(self._tensor(), format, data=self._spectra, S=self.S, **options)
+        return results.text(self, format, options)
 
     def to_tidy3d(self) -> Any:
         """A Tidy3D medium."""
-        from .export import tidy3d
+        from .export import results
 
-        return tidy3d.medium(self._tensor())
+        return results.tidy3d_medium(self)
 
     def to_meep(self, length_unit_um: float = 1.0) -> Any:
         """A `meep.Medium`, for a simulation whose unit of length is `length_unit_um` µm."""
-        from .export import meep
+        from .export import results
 
-        return meep.medium(self._tensor(), length_unit_um=length_unit_um)
-
-    def _uncertainty(self) -> Uncertainty | None:
-        """What reports and plots show."""
-        return None
-
-    def _tensor(self) -> Sequence[Model]:
-        models = self._best.models
-        if len(models) > 3:
-            raise InputError(
-                f"{len(models)} spectra are not the axes of a tensor; export each of .models"
-            )
-        return (models[0], *models) if len(models) == 2 else models
-
-    def _residuals(self) -> tuple[Complex, ...]:
-        return tuple(residuals_of(self._best.models, self._spectra))
-
-    def _each_s(self) -> tuple[float, ...]:
-        return tuple(rms([part]) for part in self._residuals())
+        return results.meep_medium(self, length_unit_um)
 
     def __hash__(self) -> int:
         return hash((self._spectra, self._best))
 
     def __repr__(self) -> str:
+        from .present import report
+
         return report.as_text(report.of_result(self))
 
     def _repr_html_(self) -> str:
+        from .present import report
+
         return report.as_html(report.of_result(self))
 
 
@@ -185,16 +147,13 @@ class FitResult(BaseResult):
     @property
     def residuals(self) -> Complex:
         """(model − data) / error at each energy, for ε′ and ε″ as real and imaginary part."""
-        return self._residuals()[0]
+        return residuals_of(self._best.models, self._spectra)[0]
 
     def uncertainty(self, bootstrap: int = 0, seed: int = 0) -> Uncertainty:
         """Standard errors and confidence bands: linearised, or from `bootstrap` refits."""
-        from .uncertainty import estimate
+        from .assess.uncertainty import estimate
 
         return estimate(self, bootstrap, seed)
-
-    def _uncertainty(self) -> Uncertainty | None:
-        return self.uncertainty()
 
 
 class JointResult(BaseResult):
@@ -214,9 +173,66 @@ class JointResult(BaseResult):
 
     @property
     def residuals(self) -> tuple[Complex, ...]:
-        return self._residuals()
+        return tuple(residuals_of(self._best.models, self._spectra))
 
     @property
     def S_each(self) -> tuple[float, ...]:
         """S of each spectrum on its own."""
-        return self._each_s()
+        return misfits_of(self)
+
+
+Result = TypeVar("Result", bound=BaseResult)
+
+
+def make_result(
+    kind: type[Result],
+    spectra: Iterable[Spectrum],
+    best: BestOfOrder,
+    tried: Iterable[BestOfOrder],
+    options: Options,
+    search: Search,
+    warnings: Iterable[str],
+) -> Result:
+    """Of several fits of one order, the one with the lowest S is kept."""
+    worst_first = sorted(tried, key=lambda each: -each.S)
+    lowest = {each.order: each for each in (*worst_first, best)}
+    return unchecked(
+        kind,
+        S=best.S,
+        options=options,
+        search=search,
+        warnings=tuple(warnings),
+        _spectra=tuple(spectra),
+        _best=best,
+        _tried=tuple(lowest[order] for order in sorted(lowest)),
+    )
+
+
+class Contents(NamedTuple):
+    """What any result holds, for code that serves both kinds."""
+
+    spectra: tuple[Spectrum, ...]
+    best: BestOfOrder
+    tried: tuple[BestOfOrder, ...]  # ascending in order
+
+    @property
+    def models(self) -> tuple[Model, ...]:
+        return self.best.models
+
+    @property
+    def order(self) -> int:
+        return max(model.order for model in self.models)
+
+    @property
+    def is_passive(self) -> bool:
+        return not any(hazards_of(model) for model in self.models)
+
+
+def contents_of(result: BaseResult) -> Contents:
+    return Contents(result._spectra, result._best, result._tried)  # noqa: SLF001 (this module's class)
+
+
+def misfits_of(result: BaseResult) -> tuple[float, ...]:
+    """S of each spectrum on its own."""
+    contents = contents_of(result)
+    return tuple(rms([part]) for part in residuals_of(contents.models, contents.spectra))

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .arrays import Complex, Immutable, Real, as_vector
-from .errors import InputError, check_choice, check_number
-from .units import from_energy, get_unit, to_energy
+from .base.arrays import Complex, Real, as_vector
+from .base.checks import check_choice, check_number
+from .base.immutable import Immutable, replaced, unchecked
+from .base.units import from_energy, get_unit, to_energy
+from .errors import InputError
 
 MAX_POINTS = 1_000_000
 WEIGHTS = ("relative", "uniform", "loss")
@@ -82,8 +83,11 @@ class Spectrum(Immutable):
         else:
             weights = "relative" if weights is None else weights
             errors = _weights(values, weights)
-        spectrum = object.__new__(cls)
-        spectrum._set(
+        warnings = []
+        if merged:
+            warnings.append(f"averaged {merged} row(s) into others at the same frequency")
+        return unchecked(
+            cls,
             energy=energy,
             eps=values,
             error_real=errors[0],
@@ -93,10 +97,8 @@ class Spectrum(Immutable):
             name=str(name),
             citation=str(citation),
             notes=(),
-            warnings=(f"averaged {merged} row(s) into others at the same frequency",)
-            * (merged > 0),
+            warnings=tuple(warnings),
         )
-        return spectrum
 
     @classmethod
     def from_nk(
@@ -118,7 +120,8 @@ class Spectrum(Immutable):
         """
         size = len(_energies(x, unit))
         if k is None:
-            k, dk = np.zeros(size), dn if dk is None else dk
+            k = np.zeros(size)
+            dk = dn if dk is None else dk
         index, extinction = _column("n", n, size), _column("k", k, size)
         if max(np.abs(index).max(), np.abs(extinction).max()) ** 0.5 > _MAGNITUDE_LIMIT**0.25:
             raise InputError(f"n or k exceeds {_MAGNITUDE_LIMIT**0.5:g}; check the columns")
@@ -160,7 +163,7 @@ class Spectrum(Immutable):
                 f"no data between {ends[0]:g} and {ends[1]:g} {unit}: the data run from "
                 f"{x.min():.4g} to {x.max():.4g} {unit}; check the limits and their unit"
             )
-        return self._rows(keep)
+        return select_rows(self, keep)
 
     def with_weights(self, weights: str) -> Spectrum:
         """The same data, with its errors replaced by a rule.
@@ -170,37 +173,10 @@ class Spectrum(Immutable):
         "loss": Δε″ follows ε″ itself, so that weak absorption is fitted in relative terms.
         """
         real, imag = _weights(self.eps, weights)
-        return self._replace(error_real=real, error_imag=imag, weights=weights)
-
-    def _gap_at(self, energy: float) -> float:
-        """The sample spacing there; zero outside the data."""
-        if len(self) == 1 or not self.energy[0] <= energy <= self.energy[-1]:
-            return 0.0
-        above = max(int(np.searchsorted(self.energy, energy)), 1)
-        return float(self.energy[above] - self.energy[above - 1])
-
-    def _rows(self, rows: slice | NDArray[Any]) -> Spectrum:
-        columns = ("energy", "eps", "error_real", "error_imag")
-        return self._replace(**{name: getattr(self, name)[rows] for name in columns})
-
-    def _annotated(self, notes: Iterable[str] = (), warnings: Iterable[str] = ()) -> Spectrum:
-        return self._replace(notes=(*self.notes, *notes), warnings=(*warnings, *self.warnings))
-
-    def _replace(self, **changes: Any) -> Spectrum:
-        """A copy with some attributes changed, unchecked."""
-        copy = object.__new__(Spectrum)
-        copy._set(**(vars(self) | changes))
-        return copy
-
-    def _summary(self) -> str:
-        low, high = sorted(from_energy(self.energy[[0, -1]], self.unit))
-        weights = "error bars" if self.weights == "errors" else f"{self.weights} weights"
-        return (
-            f"{len(self)} points, {low:.4g} to {high:.4g} {get_unit(self.unit).symbol}, {weights}"
-        )
+        return replaced(self, error_real=real, error_imag=imag, weights=weights)
 
     def __repr__(self) -> str:
-        return f"<Spectrum {self.name!r}: {self._summary()}>"
+        return f"<Spectrum {self.name!r}: {summary_of(self)}>"
 
 
 def check_spectrum(data: object) -> Spectrum:
@@ -210,6 +186,26 @@ def check_spectrum(data: object) -> Spectrum:
             "Spectrum.from_nk() or Spectrum.from_eps()"
         )
     return data
+
+
+def select_rows(data: Spectrum, rows: slice | NDArray[Any]) -> Spectrum:
+    columns = ("energy", "eps", "error_real", "error_imag")
+    return replaced(data, **{name: getattr(data, name)[rows] for name in columns})
+
+
+def gap_at(data: Spectrum, energy: float) -> float:
+    """The sample spacing there; zero outside the data."""
+    if len(data) == 1 or not data.energy[0] <= energy <= data.energy[-1]:
+        return 0.0
+    above = max(int(np.searchsorted(data.energy, energy)), 1)
+    return float(data.energy[above] - data.energy[above - 1])
+
+
+def summary_of(data: Spectrum) -> str:
+    """Such as "49 points, 0.64 to 6.6 eV, error bars"."""
+    low, high = sorted(from_energy(data.energy[[0, -1]], data.unit))
+    weights = "error bars" if data.weights == "errors" else f"{data.weights} weights"
+    return f"{len(data)} points, {low:.4g} to {high:.4g} {get_unit(data.unit).symbol}, {weights}"
 
 
 def refractive_index(eps: Complex) -> Complex:
@@ -255,7 +251,8 @@ def _errors(
     errors = []
     for name, values in (first, second):
         if values is not None:
-            errors.append(column := _column(name, values, size))
+            column = _column(name, values, size)
+            errors.append(column)
             bad = (column < 1 / _MAGNITUDE_LIMIT) | (column > _MAGNITUDE_LIMIT)
             if bad.any():
                 raise InputError(
@@ -275,7 +272,8 @@ def _sort_and_merge(
         return energy, eps, errors
     # Ties are ordered too, so that not even rounding depends on the order of the rows.
     order = np.lexsort((*errors, eps.imag, eps.real, energy))
-    energy, eps, errors = energy[order], eps[order], [error[order] for error in errors]
+    energy, eps = energy[order], eps[order]
+    errors = [error[order] for error in errors]
     first = np.flatnonzero(np.diff(energy, prepend=0.0))
     if len(first) == len(energy):
         return energy, eps, errors
@@ -283,7 +281,8 @@ def _sort_and_merge(
     totals = [np.add.reduceat(weight, first) for weight in weights]
     real = np.add.reduceat(eps.real * weights[0], first) / totals[0]
     imag = np.add.reduceat(eps.imag * weights[1], first) / totals[1]
-    return energy[first], real + 1j * imag, [total**-0.5 for total in totals] if errors else []
+    merged_errors = [total**-0.5 for total in totals] if errors else []
+    return energy[first], real + 1j * imag, merged_errors
 
 
 def _weights(eps: Complex, rule: str) -> list[Real]:

@@ -16,7 +16,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from .arrays import Complex
+from .base.arrays import Complex
 
 
 @dataclass(frozen=True)

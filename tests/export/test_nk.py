@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import drudefit as df
+from drudefit.base.units import UNITS
 from drudefit.export import as_text
-from drudefit.units import UNITS
 from export import support
 from export.support import METAL, assert_same_eps
 

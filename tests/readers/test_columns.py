@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from drudefit.readers.labels import read_label
+from drudefit.readers.tables.labels import read_label
 
 ROWS = "2,1.5,0.25\n3,1.25,0.5\n"
 

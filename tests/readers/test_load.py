@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 import drudefit as df
-from drudefit.readers import delimited, files, text
+from drudefit.readers.formats import detection
+from drudefit.readers.tables import decoding, delimited
 
 SAMPLES = """SOPRA.MAT completeease.txt database_entry.yml german_excel.csv greek_header.csv
 loss_tangent.csv plain.csv semicolon_comments.nk spectraray.mat two_blocks.csv unicode_text.txt
@@ -97,7 +98,8 @@ def test_not_a_table(content, message, refusal):
 
 
 @pytest.mark.parametrize(
-    ("module", "limit"), [(files, "MAX_BYTES"), (text, "MAX_LINES"), (delimited, "MAX_POINTS")]
+    ("module", "limit"),
+    [(detection, "MAX_BYTES"), (decoding, "MAX_LINES"), (delimited, "MAX_POINTS")],
 )
 def test_limits(module, limit, samples, refusal, monkeypatch):
     monkeypatch.setattr(module, limit, 10)

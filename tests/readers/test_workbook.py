@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 
 import drudefit as df
-from drudefit.readers import workbook
+from drudefit.readers.formats import workbook
 
 TABLE = [["eV", "n", "k"], [2, 2, 1], [3, 2, 1]]
 

@@ -1,7 +1,10 @@
 // Which model to fit, and under which constraints.
 #pragma once
 
+#include <iterator>
 #include <optional>
+
+#include "detail/require.hpp"
 
 namespace drudefit {
 
@@ -16,12 +19,36 @@ enum class Lineshape {
   kClassical,  // real oscillator strengths, none negative
 };
 
+namespace detail {
+
+// What the weights of a pair, (a - i w b) / (w0^2 - w^2 - i w width), may be.
+struct LineshapeTraits {
+  Lineshape lineshape;
+  const char* name;      // as in python/drudefit/lineshapes.py
+  bool complex_weights;  // b is free, and not zero
+  bool non_negative;     // no term has a negative strength, so each is passive by itself
+};
+
+inline constexpr LineshapeTraits kLineshapes[] = {
+    {Lineshape::kGeneral, "general", true, false},
+    {Lineshape::kClassical, "classical", false, true},
+};
+
+inline const LineshapeTraits& traits(Lineshape lineshape) {
+  const auto index = static_cast<std::size_t>(lineshape);
+  require(index < std::size(kLineshapes), "unknown lineshape");
+  return kLineshapes[index];
+}
+
+}  // namespace detail
+
 enum class Damping {
   kUnderdamped,  // every pair stays a pair of complex poles
   kAny,          // a pair may become two poles on the imaginary axis
   kLossless,     // widths are held at 1e-12 of the frequency
 };
 
+// Programs fill this by position too, so a new member goes last.
 struct Options {
   int drude = 0;     // Drude terms
   int lorentz = 0;   // pole pairs

@@ -9,12 +9,16 @@ from collections.abc import Sequence
 
 import click
 
-from .. import __version__
+from ..base.version import __version__
 from ..errors import DrudefitWarning, InputError
+from .evaluate import evaluate
+from .export import export
 from .fit import fit
-from .look import evaluate, export, plot, search, show
 from .output import as_flags
+from .plot import plot
 from .scan import scan
+from .search import search
+from .show import show
 
 
 @click.group(

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import click
 
 from ..errors import InputError
+from ..lineshapes import LINESHAPES
 
 if TYPE_CHECKING:
     from ..spectrum import Spectrum
@@ -48,11 +49,12 @@ reading_options = _group(
     ),
 )
 
-rule_options = _group(
+_LINESHAPE_HELP = "; ".join(f"{name}: {each.description}" for name, each in LINESHAPES.items())
+model_options = _group(
     click.option(
         "--lineshape",
-        type=click.Choice(["general", "classical"]),
-        help="Complex weights (default), or ordinary oscillators.",
+        type=click.Choice(list(LINESHAPES)),
+        help=f"{_LINESHAPE_HELP}. Default: general.",
     ),
     click.option("--passive/--no-passive", default=None, help="Forbid gain (the default)."),
     click.option("--eps-inf", type=float, help="Fix ε∞."),
@@ -72,14 +74,15 @@ rule_options = _group(
 def split(given: Keywords) -> tuple[Keywords, Keywords]:
     """The options that were set: those for `read`, and those for `fit`."""
     from ..options import Penalty
+    from ..present.saved import load_result
     from ..result import FitResult
-    from ..storage import load_result
 
     given = {name: value for name, value in given.items() if value is not None}
     if "penalty" in given:
         given["penalty"] = Penalty(*given["penalty"])
     if "start" in given:
-        if not isinstance(start := load_result(given["start"]), FitResult):
+        start = load_result(given["start"])
+        if not isinstance(start, FitResult):
             raise InputError("--start takes the result of a single spectrum, not of a joint fit")
         given["start"] = start.model
     reading = {name: given.pop(name) for name in _READING if name in given}
@@ -97,8 +100,8 @@ def protect(inputs: Iterable[str | None], outputs: Iterable[str | None]) -> None
 
 
 def read(source: str, reading: Keywords) -> Spectrum:
-    from ..readers import load
-    from ..storage import is_result
+    from ..present.saved import is_result
+    from ..readers.loading import load
 
     if is_result(source):
         raise InputError(

@@ -8,7 +8,7 @@ import click
 
 from ..export import FORMATS
 from . import output
-from .arguments import json_option, protect, read, reading_options, rule_options, split
+from .arguments import json_option, model_options, protect, read, reading_options, split
 
 
 @click.command()
@@ -20,7 +20,7 @@ from .arguments import json_option, protect, read, reading_options, rule_options
 @click.option("--max-order", type=int, help="The best model of at most this many poles.")
 @click.option("--target", type=float, help="The smallest model that reaches this S.")
 @click.option("--start", metavar="RESULT", help="Descend from a saved result's poles.")
-@rule_options
+@model_options
 @reading_options
 @click.option("--bootstrap", type=int, default=0, metavar="N", help="Errors from N refits.")
 @click.option("--save", metavar="FILE", help="Save the result as JSON.")
@@ -55,8 +55,8 @@ def fit(
 
     With no size given, poles are added for as long as they pay.
     """
+    from ..fitting import prepare, run
     from ..result import FitResult, JointResult
-    from ..search.fit import prepare, run
 
     protect([*sources, given["k_source"]], [save, figure, target_file])
     reading, options = split(given)
@@ -69,7 +69,7 @@ def fit(
             "--joint gives one result without errors; leave out --out-dir and --bootstrap"
         )
     if out_dir or (len(sources) > 1 and not joint):
-        from .batch import fit_all
+        from .fit_many import fit_all
 
         if save or figure or target_file or bootstrap or (export and not out_dir):
             raise click.UsageError(

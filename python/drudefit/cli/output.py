@@ -19,10 +19,10 @@ from ..errors import DrudefitWarning
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from ..assess.uncertainty import Uncertainty
+    from ..base.progress import Progress
     from ..result import BaseResult
-    from ..search.growth import Progress
     from ..spectrum import Spectrum
-    from ..uncertainty import Uncertainty
 
 _FLAGS = (
     "unit|columns|k_source|sheet|weights|drude|lorentz|debye|ohm|max_order|target|eps_inf_min|"
@@ -70,21 +70,24 @@ def describe(data: Spectrum) -> dict[str, Any]:
 
 def summarise(result: BaseResult, uncertainty: Uncertainty | None = None) -> dict[str, Any]:
     """A result without its data points, for `--json`."""
-    from ..result import FitResult
-    from ..storage import plain
+    from ..present.saved import plain
+    from ..result import FitResult, contents_of
 
-    models = result._best.models
+    contents = contents_of(result)
     summary = {
         "S": result.S,
         "S_expected": result.S_expected,
-        "order": max(model.order for model in models),
-        "passive": not any(model._hazards() for model in models),
+        "order": contents.order,
+        "passive": contents.is_passive,
         "S_by_order": {order: size.S for order, size in result.by_order.items()},
         "search": plain(result.search),
         "warnings": result.warnings,
     }
     if not isinstance(result, FitResult):
-        return summary | {"models": plain(models), "spectra": [*map(describe, result._spectra)]}
+        return summary | {
+            "models": plain(contents.models),
+            "spectra": [*map(describe, contents.spectra)],
+        }
     known = uncertainty or result.uncertainty()
     columns = zip(
         known.names, known.values.tolist(), known.errors.tolist(), known.flags, strict=True
@@ -102,18 +105,19 @@ def summarise(result: BaseResult, uncertainty: Uncertainty | None = None) -> dic
 def print_result(
     result: BaseResult, as_json: bool, uncertainty: Uncertainty | None = None, err: bool = False
 ) -> None:
-    from .. import report
+    from ..present import report
+    from ..result import contents_of
 
     if as_json:
         print_json(summarise(result, uncertainty))
         return
     blocks = report.of_result(result, uncertainty, as_flags)
-    read = [remark for data in result._spectra for remark in remarks(data)]
+    read = [remark for data in contents_of(result).spectra for remark in remarks(data)]
     click.echo(report.as_text([*blocks, *read]), err=err)
 
 
 def write_export(result: BaseResult, format: str, path: str | None, **options: Any) -> None:
-    from ..files import write_atomically
+    from ..base.writing import write_atomically
 
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", DrudefitWarning)
@@ -130,7 +134,7 @@ def write_figure(figure: Figure, path: str | None) -> None:
     """To a file, or with no path to a window."""
     from matplotlib import pyplot
 
-    from ..plot.canvas import save
+    from ..present.plots.canvas import save
 
     if path is not None:
         save(figure, path)

@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from . import output
-from .arguments import json_option, read, reading_options, rule_options, split
+from .arguments import json_option, model_options, read, reading_options, split
 
 
 @click.command()
@@ -21,7 +21,7 @@ from .arguments import json_option, read, reading_options, rule_options, split
 )
 @click.option("--steps", type=int, default=70, help="Values of each limit. Default: 70.")
 @click.option("--target", type=float, help="The S to cover. Default: √2, or 0.02 without errors.")
-@rule_options
+@model_options
 @reading_options
 @click.option("--plot", "figure", metavar="FILE", help="Save the figure.")
 @json_option
@@ -37,8 +37,8 @@ def scan(
     **given: Any,
 ) -> None:
     """Find the range of the data that each size of model covers."""
-    from .. import report
-    from ..search.scan import run
+    from ..present import report
+    from ..studies.scan import report_of, run
 
     reading, options = split(given)
     data = read(source, reading)
@@ -57,4 +57,4 @@ def scan(
             }
         )
     else:
-        click.echo(report.as_text([*found._report(target), *output.remarks(data)]))
+        click.echo(report.as_text([*report_of(found, target), *output.remarks(data)]))

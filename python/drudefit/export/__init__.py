@@ -9,7 +9,8 @@ import importlib
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from ..errors import InputError, check_choice
+from ..base.checks import check_choice
+from ..errors import InputError
 
 if TYPE_CHECKING:
     from ..model import Model
@@ -43,11 +44,11 @@ FORMATS = {
     ),
     "matlab": Format("a MATLAB or Octave function handle", "expression.matlab", ".m", ("unit",)),
     "critical-points": Format(
-        "Drude and critical-point parameters", "parameters.critical_points", ".txt", ("unit",)
+        "Drude and critical-point parameters", "parameter_tables.critical_points", ".txt", ("unit",)
     ),
     "oscillators": Format(
         "classical oscillator parameters",
-        "parameters.oscillators",
+        "parameter_tables.oscillators",
         ".txt",
         ("unit",),
         classical=True,

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from ..base.units import PLANCK, get_unit
 from ..model import Model
-from ..units import PLANCK, get_unit
-from .forms import Oscillator, active_terms, by_axis
 from .origin import Origin
+from .term_forms import Oscillator, active_terms, by_axis
 
 
 class _Syntax(NamedTuple):

@@ -6,12 +6,13 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import TypeVar
 
-from ..errors import InputError, check_count
+from ..base.checks import check_count
+from ..errors import InputError
 from ..model import Model
 from ..spectrum import Spectrum
 from ..terms import Debye, Drude, Lorentz, Ohm, Overdamped, Term
-from .forms import active_terms, check_models
 from .origin import Origin, one_line
+from .term_forms import active_terms, check_models
 
 _ESCAPES = str.maketrans(
     {character: "\\" + character for character in "#$%&_{}"}

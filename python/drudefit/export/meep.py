@@ -12,12 +12,15 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from ..errors import InputError, check_count, check_number, import_extra
+from ..base.checks import check_count, check_number
+from ..base.extras import import_extra
+from ..base.units import HC
+from ..errors import InputError
 from ..model import Model
 from ..terms import Debye, Ohm
-from ..units import HC
-from .call import Call
-from .forms import (
+from .origin import Origin
+from .python_call import Call
+from .term_forms import (
     REFIT,
     Oscillator,
     by_axis,
@@ -25,7 +28,6 @@ from .forms import (
     require_positive_eps_inf,
     warn_of_divergence,
 )
-from .origin import Origin
 
 DEFAULT_COURANT = 0.5
 

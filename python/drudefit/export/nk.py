@@ -7,13 +7,14 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Real, as_vector
-from ..errors import InputError, check_count
+from ..base.arrays import Real, as_vector
+from ..base.checks import check_count
+from ..base.units import from_energy, get_unit
+from ..errors import InputError
 from ..model import Model
 from ..spectrum import MAX_POINTS
-from ..units import from_energy, get_unit
-from .forms import by_axis
 from .origin import Origin
+from .term_forms import by_axis
 
 DEFAULT_POINTS = 200
 

@@ -12,11 +12,12 @@ import math
 import re
 from collections.abc import Sequence
 
+from ..base.units import HBAR, PLANCK
 from ..errors import InputError
 from ..model import Model
 from ..terms import Debye, Ohm, Term
-from ..units import HBAR, PLANCK
-from .forms import (
+from .origin import Origin
+from .term_forms import (
     REFIT,
     Oscillator,
     by_axis,
@@ -24,7 +25,6 @@ from .forms import (
     require_positive_eps_inf,
     warn_of_divergence,
 )
-from .origin import Origin
 
 VACUUM_PERMITTIVITY = 8.85418781762e-12  # F/m, as openEMS defines it
 

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from .. import __version__
-from ..errors import check_number
-from ..report import inert
-from ..spectrum import check_spectrum
+from ..base.checks import check_number
+from ..base.text import inert
+from ..base.version import __version__
+from ..spectrum import check_spectrum, summary_of
 
 
 class Origin:
@@ -29,7 +29,7 @@ class Origin:
         """
         lines = [f"Permittivity model written by drudefit {__version__}."]
         for data in self.spectra:
-            lines.append(f"Data: {data.name or 'unnamed'} ({data._summary()})")
+            lines.append(f"Data: {data.name or 'unnamed'} ({summary_of(data)})")
             if data.citation:
                 lines.append(f"Citation: {data.citation}")
         if misfits := [f"{S:.4g}" for S in self.S if S is not None]:

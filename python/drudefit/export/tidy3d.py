@@ -9,13 +9,13 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from ..errors import import_extra
+from ..base.extras import import_extra
+from ..base.units import HBAR
 from ..model import Model
 from ..terms import net_sum
-from ..units import HBAR
-from .call import Call
-from .forms import by_axis, require_positive_eps_inf, warn_of_divergence
 from .origin import Origin
+from .python_call import Call
+from .term_forms import by_axis, require_positive_eps_inf, warn_of_divergence
 
 
 def medium(models: Sequence[Model]) -> Any:

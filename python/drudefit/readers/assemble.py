@@ -7,13 +7,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..arrays import Real
+from ..base.arrays import Real
+from ..base.units import Unit, from_energy, to_energy
 from ..errors import InputError
 from ..spectrum import Spectrum
-from ..units import Unit, from_energy, to_energy
 from .curves import Curve, nk_spectrum, report_gain
 from .log import Log
-from .series import Series
+from .tables.series import Series
 
 
 def assemble(series: Sequence[Series], log: Log) -> Spectrum:

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Real
+from ..base.arrays import Real
+from ..base.units import get_unit
 from ..spectrum import Spectrum
-from ..units import get_unit
 from .log import Log
 
 NEGLIGIBLE_K = 1e-4

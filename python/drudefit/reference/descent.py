@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..arrays import Real
+from ..base.arrays import Real
 
 _LONGEST_STEP, _LIGHT_DAMPING, _PATIENCE = 1.5, 1e-4, 10
 

@@ -1,151 +1,20 @@
-"""Basis, linear solve, gradient and curvature, vectorised over points and poles."""
+"""The twin behind the arguments of `drudefit.Objective`."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Sequence
-from typing import NamedTuple
-
-import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Complex, Real
-from ..errors import InputError
-from ..model import Model
-from ..objective import BaseObjective, Solution
-from ..options import Damping
+from ..base.arrays import Real
+from ..core.objective import BaseObjective
 from ..spectrum import Spectrum
-from . import constraints, penalty
-from .descent import descend
-from .sections import Sections
-
-
-class _Solved(NamedTuple):
-    weights: Real
-    residual: Real
-    basis: Real
-    slopes: Complex  # each term over its denominator
-    active: constraints.Active | None
+from .kernel import NumpyKernel
 
 
 class Objective(BaseObjective):
     """The same function as `drudefit.Objective`, with the same arguments."""
 
-    def _prepare(self, spectra: Sequence[Spectrum]) -> None:
-        self._energies = [data.energy for data in spectra]
-        # Real and imaginary parts alternate, as in a complex array viewed as real.
-        self._scales = [1 / np.column_stack((d.error_real, d.error_imag)).ravel() for d in spectra]
-        self._targets, self._floor = [], 1e-280
-        for data, scale in zip(spectra, self._scales, strict=True):
-            self._targets.append((data.eps - (self._rules.eps_inf or 0)).view(float) * scale)
-            self._floor += 1e-28 * np.sum((data.eps.view(float) * scale) ** 2)
-        self._sections = Sections(self._shape, self._rules)
-        self._spacing = penalty.Spacing(np.sort(np.concatenate(self._energies)))
+    def _make_kernel(self, data: Spectrum) -> NumpyKernel:
+        return NumpyKernel([data], self._counts, self._constraints)
 
     def __call__(self, x: ArrayLike, grad: Real | None = None) -> float:
-        sections = self._sections.place(x)
-        self._solved = [self._fit(index) for index in range(len(self._energies))]
-        self._misfit = self._floor + sum(s.residual @ s.residual for s in self._solved)
-        gradient = np.zeros((2, len(sections.width)))
-        for w, scale, solved in zip(self._energies, self._scales, self._solved, strict=True):
-            pull = (solved.residual * scale).view(complex).conj()
-            gradient[0] -= 4 * sections.w0**2 * (solved.slopes @ pull).real
-            gradient[1] -= 2 * sections.width * (solved.slopes @ (w * pull)).imag
-            if solved.active:
-                gradient -= 2 * (solved.active.slopes @ solved.active.multipliers)
-        log_zeta, zeta_gradient = penalty.evaluate(sections, self._spacing, self._rules.penalty)
-        if grad is not None and grad.size:
-            if grad.shape != (sections.size,):
-                raise InputError(f"grad must be None, empty, or of shape ({sections.size},)")
-            grad[:] = sections.to_x(gradient / self._misfit + zeta_gradient)
-        return math.log(self._misfit) + log_zeta
-
-    def _fit(self, index: int) -> _Solved:
-        sections, w, target = self._sections, self._energies[index], self._targets[index]
-        response = sections.response(w)
-        basis = sections.basis(w, response).view(float)
-        basis *= self._scales[index]
-        gram, projection = basis @ basis.T, basis @ target
-        try:
-            upper = np.linalg.cholesky(gram, upper=True)
-            stable = (upper.diagonal() ** 2 > 1e-10 * gram.diagonal()).all()
-        except np.linalg.LinAlgError:
-            stable = False
-        if stable:
-            weights = np.linalg.solve(gram, projection)
-        else:
-            ridge = np.diag(np.append(1e-11 * np.sqrt(gram.diagonal()), 0))
-            system = np.hstack((ridge, np.vstack((basis, target))))
-            triangle = np.asarray(np.linalg.qr(system.T, mode="r"))
-            upper = triangle[:-1, :-1]
-            weights = np.linalg.solve(upper, triangle[:-1, -1])
-        active = None
-        if self._rules.passive or self._rules.classical:
-            weights, active = constraints.enforce(sections, self._rules, upper, weights)
-        a, b = sections.split(weights)
-        slopes = np.multiply.outer(b, -1j * w)
-        slopes += a[:, None]
-        slopes *= response
-        slopes *= response
-        return _Solved(weights, weights @ basis - target, basis, slopes, active)
-
-    def _curvature(self) -> Real:
-        """The Gauss-Newton Hessian at the last x, with the weights following their constraints."""
-        sections = self._sections
-        hessian = penalty.curvature(sections, self._spacing, self._rules.penalty)
-        for w, scale, solved in zip(self._energies, self._scales, self._solved, strict=True):
-            by_w0 = -2 * sections.w0[:, None] ** 2 * solved.slopes
-            by_width = np.multiply.outer(1j * sections.width, w) * solved.slopes
-            jacobian = sections.to_x(np.stack((by_w0, by_width)).view(float) * scale)
-            basis = solved.basis
-            if solved.active:  # as rows too heavy to be left unsatisfied
-                rows = solved.active.rows
-                heavy = 1e4 / np.linalg.norm(rows / np.linalg.norm(basis, axis=1)[:, None], axis=0)
-                basis = np.hstack((basis, heavy * rows))
-                jacobian = np.hstack((jacobian, heavy * sections.to_x(solved.active.slopes)))
-            span = np.linalg.qr(basis.T)[0]
-            jacobian -= (jacobian @ span) @ span.T
-            hessian += 2 / self._misfit * (jacobian @ jacobian.T)
-        return hessian
-
-    def _bounds(self) -> tuple[Real, Real]:
-        top = self._rules.max_pole * (1 - 1e-12)
-        bottom = min(self._spacing.low, top)
-        widths = {
-            Damping.ANY: (1e-9 * bottom, top),
-            Damping.UNDERDAMPED: (1e-10, 1e2),
-            Damping.LOSSLESS: (1e-12, 1e-12),
-        }
-        box = [(1e-4 * bottom, top)] * self._shape.drude + [
-            (1e-3 * bottom, top)
-        ] * self._shape.debye
-        box += [(1e-3 * bottom, top), widths[self._rules.damping]] * self._shape.lorentz
-        lower, upper = np.log(box).reshape(-1, 2).T.copy()
-        return lower, upper
-
-    def _set_tolerance(self, tolerance: float, /) -> None:
-        """The twin has one accuracy."""
-
-    def _descend(
-        self, x: Real, max_evaluations: int, tolerance: float, rival: float, /
-    ) -> tuple[Real, float, int]:
-        def linearise() -> tuple[Real, Real]:
-            return self._curvature(), self._sections.stiffness(
-                self._spacing.low, self._spacing.high
-            )
-
-        return descend(self, linearise, self._bounds(), x, max_evaluations, tolerance, rival)
-
-    def _solve(self, x: Real, index: int, /) -> Solution:
-        self._sections.place(x)
-        solved = self._fit(index)
-        parameters = self._sections.parameters(solved.weights)
-        if self._rules.passive and Model(**parameters).gain_bands():
-            raise RuntimeError("these poles are too degenerate to solve for; move them apart")
-        contacts = solved.active.energies.tolist() if solved.active else []
-        return (
-            parameters,
-            math.sqrt(np.mean(solved.residual**2)),
-            solved.residual.view(complex),
-            contacts,
-        )
+        return self._kernel(x, grad)

@@ -8,10 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Real
+from ..base.arrays import Real
+from ..core.constraints import is_on
+from ..options import Penalty
 from .sections import Sections
 
-Strengths = tuple[float, float, float, float] | None
 _CELLS = 128
 _HEADROOM, _PRICE, _ONSET, _APART = 1.15, 0.5, 0.1, 0.02
 
@@ -50,20 +51,20 @@ class _Terms(NamedTuple):
     slopes: Real  # dt/dlog ω₀ and dt/dlog Γ of the section that the first index names
 
 
-def evaluate(sections: Sections, spacing: Spacing, strengths: Strengths) -> tuple[float, Real]:
+def evaluate(sections: Sections, spacing: Spacing, penalty: Penalty | None) -> tuple[float, Real]:
     value, gradient = 0.0, np.zeros((2, len(sections.w0)))
-    for terms in _terms(sections, spacing, strengths):
+    for terms in _terms(sections, spacing, penalty):
         value += terms.value
         part = terms.first * terms.slopes
         gradient[:, sections.moving] += part if part.ndim == 2 else part.sum(axis=2)
     return value, gradient
 
 
-def curvature(sections: Sections, spacing: Spacing, strengths: Strengths) -> Real:
+def curvature(sections: Sections, spacing: Spacing, penalty: Penalty | None) -> Real:
     count = len(sections.w0)
     own = np.eye(count)[:, sections.moving]
     hessian = np.zeros((sections.size, sections.size))
-    for _, _, second, slopes in _terms(sections, spacing, strengths):
+    for _, _, second, slopes in _terms(sections, spacing, penalty):
         if second.ndim == 1:
             rows = sections.to_x(slopes[:, None] * own) * np.sqrt(second)
         else:
@@ -74,11 +75,11 @@ def curvature(sections: Sections, spacing: Spacing, strengths: Strengths) -> Rea
     return hessian
 
 
-def _terms(sections: Sections, spacing: Spacing, strengths: Strengths) -> Iterator[_Terms]:
-    if strengths is None:
+def _terms(sections: Sections, spacing: Spacing, penalty: Penalty | None) -> Iterator[_Terms]:
+    if penalty is None:
         yield from _local(sections, spacing)
-    elif any(strengths):
-        yield from _paper(sections, spacing, strengths)
+    elif is_on(penalty):
+        yield from _paper(sections, spacing, penalty)
 
 
 def _repel(strength: float, t: Real, slopes: Real) -> _Terms:
@@ -88,10 +89,8 @@ def _repel(strength: float, t: Real, slopes: Real) -> _Terms:
     return _Terms(np.log1p(ratio).sum() / t.ndim, first, -first / t, slopes)
 
 
-def _paper(
-    sections: Sections, spacing: Spacing, strengths: tuple[float, float, float, float]
-) -> Iterator[_Terms]:
-    s1, s2, s3, s4 = strengths
+def _paper(sections: Sections, spacing: Spacing, penalty: Penalty) -> Iterator[_Terms]:
+    s1, s2, s3, s4 = penalty.s1, penalty.s2, penalty.s3, penalty.s4
     moving, delta = sections.moving, spacing.largest
     pair, w0, real = sections.is_pair[moving], sections.w0[moving], sections.real[moving]
     depth = sections.width[moving] / (1 + pair)

@@ -8,34 +8,35 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Complex, Real
+from ..base.arrays import Complex, Real
+from ..core.constraints import Constraints, Counts
+from ..core.native import Damping
 from ..errors import InputError
-from ..options import Damping, Rules, Shape
 
 
 class Sections:
     """In the order Ohm, Drude, Debye, Lorentz. The weights are ε∞, every a, then every b."""
 
-    def __init__(self, shape: Shape, rules: Rules) -> None:
-        self.shape, self._rules = shape, rules
-        self.size = shape.real_poles + 2 * shape.lorentz
-        kind = np.repeat(np.arange(4), (shape.ohm, shape.drude, shape.debye, shape.lorentz))
-        self.moving = slice(int(shape.ohm), None)
-        self.real_poles = slice(int(shape.ohm), shape.ohm + shape.real_poles)
-        self.pairs = slice(shape.ohm + shape.real_poles, None)
+    def __init__(self, counts: Counts, constraints: Constraints) -> None:
+        self.counts, self._constraints = counts, constraints
+        self.size = counts.real_poles + 2 * counts.lorentz
+        kind = np.repeat(np.arange(4), (counts.ohm, counts.drude, counts.debye, counts.lorentz))
+        self.moving = slice(int(counts.ohm), None)
+        self.real_poles = slice(int(counts.ohm), counts.ohm + counts.real_poles)
+        self.pairs = slice(counts.ohm + counts.real_poles, None)
         self.is_pair = kind == 3
         self.with_a = np.flatnonzero(kind % 2 == 1)
-        self.with_b = np.flatnonzero((kind % 2 == 0) | (self.is_pair & (not rules.classical)))
-        self.first_a = int(rules.eps_inf is None)
+        self.with_b = np.flatnonzero((kind % 2 == 0) | (self.is_pair & constraints.complex_weights))
+        self.first_a = int(constraints.eps_inf is None)
         self.first_b = self.first_a + len(self.with_a)
         self.w0, self.width, self.real = np.zeros((3, len(kind)))
-        self._polar = rules.damping is not Damping.ANY
+        self._polar = constraints.damping is not Damping.ANY
 
     def place(self, x: ArrayLike) -> Self:
         values = np.exp(x)
         if values.shape != (self.size,) or not math.isfinite(values.sum()):
             raise InputError(f"x must be {self.size} finite numbers; make it with pack()")
-        count = self.shape.real_poles
+        count = self.counts.real_poles
         w0, second = values[count::2], values[count + 1 :: 2]
         self.width[self.real_poles] = values[:count]
         self.w0[self.pairs] = w0
@@ -69,7 +70,7 @@ class Sections:
 
     def to_x(self, slopes: Real) -> Real:
         """From derivatives by log ω₀ and log Γ, indexed [which, section, ...], to ones by x."""
-        count = self.shape.real_poles
+        count = self.counts.real_poles
         by_w0, by_width = slopes[:, self.pairs]
         out = np.empty((self.size, *slopes.shape[2:]))
         out[:count] = slopes[1, self.real_poles]
@@ -82,13 +83,13 @@ class Sections:
         w0, width = self.w0[self.pairs], self.width[self.pairs]
         scale = np.ones(self.size)
         reach2 = width**2 + (w0 - w0.clip(low, high)) ** 2 + (1e-6 * w0) ** 2
-        scale[self.shape.real_poles :: 2] += w0**2 / reach2
+        scale[self.counts.real_poles :: 2] += w0**2 / reach2
         return scale
 
     def parameters(self, weights: Real) -> dict[str, Any]:
         """The arguments of `Model`."""
         a, b = self.split(weights)
-        drude = slice(int(self.shape.ohm), self.shape.ohm + self.shape.drude)
+        drude = slice(int(self.counts.ohm), self.counts.ohm + self.counts.drude)
         debye = slice(drude.stop, self.pairs.start)
         under = self.is_pair & (self.real > 0)
         over = self.is_pair & ~under
@@ -98,7 +99,7 @@ class Sections:
         on_slow = (a[over] - b[over] * slow) / (fast - slow)
         relaxing = np.concatenate((b[debye], on_slow, b[over] - on_slow))
         return {
-            "eps_inf": weights[0] if self.first_a else self._rules.eps_inf,
+            "eps_inf": weights[0] if self.first_a else self._constraints.eps_inf,
             "gamma": np.concatenate((self.width[self.real_poles], slow, fast)),
             "sigma_drude": np.concatenate((a[drude] / self.width[drude], -relaxing)),
             "poles": (self.real - 1j * half)[under],

@@ -5,21 +5,22 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 
-from ..coordinates import Poles
-from ..options import Damping
+from ..core.coordinates import Poles
+from ..core.native import Damping
 from .descent import ROUGH, Descender, Minimum
 from .starts import Starts
 
 # A gain in log(Ẽζ) below this is the same minimum found again.
 _SAME = 3e-3
-# Between shapes of one order, a parameter must lower log(Ẽζ) by this much to be worth having.
+# Between models of one order, a parameter must lower log(Ẽζ) by this much to be worth having.
 _PARAMETER_PRICE = 4e-3
 
 
 class Contest:
     def __init__(self, descender: Descender, starts: Starts, most_parameters: float) -> None:
         self._most_parameters = most_parameters
-        self.starts, self._descender = starts, descender
+        self._descender = descender
+        self.starts = starts
         self._entries: list[tuple[float, Minimum]] = []
         self._best_score = math.inf
         self.winner = Minimum(math.inf, Poles())
@@ -32,39 +33,45 @@ class Contest:
         """Descend from each. True if that found a better minimum."""
         before = self._best_score
         for start in starts:
-            if self._descender.rules.parameters(start.shape) > self._most_parameters:
+            parameters = self._parameters(start)
+            if parameters > self._most_parameters:
                 continue
-            price = self._price(start)
+            price = _PARAMETER_PRICE * parameters
             self._record(self._descender.explore(start, self._best_score - price), price)
         return self._best_score < before - _SAME
 
     def resume(self, poles: Poles) -> None:
         """Enter a minimum that was found on other data."""
-        self._record(self._descender.refine(poles, ROUGH), self._price(poles))
+        price = _PARAMETER_PRICE * self._parameters(poles)
+        self._record(self._descender.refine(poles, ROUGH), price)
 
-    def shake(self, patience: int, reshape: bool = False) -> None:
+    def shake(self, patience: int, swap_terms: bool = False) -> None:
         """Try variations of the winner until `patience` in a row have not improved on it."""
+        if not self._entries:
+            return
         misses = 0
-        for attempt in range(4 * patience if self._entries else 0):
-            misses = 0 if self.enter([self._variation(attempt, reshape)]) else misses + 1
+        for attempt in range(4 * patience):
+            improved = self.enter([self._variation(attempt, swap_terms)])
+            misses = 0 if improved else misses + 1
             if misses >= patience:
                 break
 
-    def _price(self, poles: Poles) -> float:
-        return _PARAMETER_PRICE * self._descender.rules.parameters(poles.shape)
+    def _parameters(self, poles: Poles) -> int:
+        return self._descender.constraints.parameters(poles.counts)
 
     def _record(self, minimum: Minimum, price: float) -> None:
-        self._entries.append((score := minimum.value + price, minimum))
+        score = minimum.value + price
+        self._entries.append((score, minimum))
         if score < self._best_score or len(self._entries) == 1:
             self._best_score, self.winner = score, minimum
 
-    def _variation(self, attempt: int, reshape: bool) -> Poles:
+    def _variation(self, attempt: int, swap_terms: bool) -> Poles:
         best, starts = self.winner.poles, self.starts
         count = len(best.pairs)
-        if reshape and attempt % 6 == 0 and (swapped := self._swap_drude(best)):
+        if swap_terms and attempt % 6 == 0 and (swapped := self._swap_drude(best)):
             return swapped
         if not count or (attempt % 3 == 1 and count <= 6):
-            return starts.everything(best.shape)
+            return starts.everything(best.counts)
         if attempt % 3 == 2:  # add a pair, then drop the one that is missed least
             larger = self._descender.explore(best.with_pairs(starts.random()), -math.inf).poles
             return min((larger.without_pairs(i) for i in range(count)), key=self._descender.value)
@@ -72,7 +79,7 @@ class Contest:
 
     def _swap_drude(self, poles: Poles) -> Poles | None:
         """The same order with the lowest pair made a Drude term, or the other way round."""
-        if self._descender.rules.damping is Damping.LOSSLESS:
+        if self._descender.constraints.damping is Damping.LOSSLESS:
             return None
         if len(poles.drude) == 1:
             pair = self.starts.low / 3, min(poles.drude[0], self.starts.high)

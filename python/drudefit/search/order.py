@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
 
-from ..options import Damping, Options
-from .descent import Fitted
-from .diagnosis import looks_like_noise, sign_runs, size_of
-from .growth import Growth, Progress
+from ..base.progress import Progress
+from ..core.native import Damping
+from ..options import Options
+from .growth import Growth
+from .misfit import looks_like_noise, sign_runs, size_of
+from .solution import Outcome, Solution
 
 DEFAULT_MAX_ORDER = 40
 # Fractions of the S of a constant ε: at the first the fit is good enough for any solver; above
@@ -19,54 +20,54 @@ _DOUBT = 800  # independent values, at which a pair must remove 3% of E
 _LOOK_AHEAD, _TARGET_LOOK_AHEAD = 4, 8
 
 
-class Choice(NamedTuple):
-    best: Fitted
-    tried: list[Fitted]
-    stop: str
-
-
-def choose(growth: Growth, options: Options, progress: Progress) -> Choice:
+def choose(growth: Growth, options: Options, progress: Progress) -> Outcome:
     limit = DEFAULT_MAX_ORDER if options.max_order is None else options.max_order
     sizes = growth.by_order(limit)
     best = constant = next(sizes)
     tried = [constant]
     exact = 1e-12 * math.hypot(*size_of(constant.spectra))
     while not (stop := _reason_to_stop(best, tried, options, exact)):
-        if (fitted := next(sizes, None)) is None:
+        solution = next(sizes, None)
+        if solution is None:
             stop = f"reached the limit of order {limit}"
             if tried[-1].order < limit - 1:
                 stop = "a larger model would have more parameters than the data have values"
             break
-        progress(fitted.order, limit)
-        lower = fitted.S < (1 - 1e-4) * min(smaller.S for smaller in tried)
-        if lower and (not options.automatic or _pays(best, fitted, constant.S)):
-            best = fitted
-        tried.append(fitted)
+        progress(solution.order, limit)
+        lower = solution.S < (1 - 1e-4) * min(smaller.S for smaller in tried)
+        if lower and (not options.automatic or _pays(best, solution, constant.S)):
+            best = solution
+        tried.append(solution)
 
-    tried.append(best := growth.polish(best))
-    if options.automatic and best.rules.damping is not Damping.LOSSLESS:
+    best = growth.polish(best)
+    tried.append(best)
+    if options.automatic and best.constraints.damping is not Damping.LOSSLESS:
         best = _as_conductor(growth, best, constant.S)
     # The quick pass may have stepped over a smaller model that a closer look finds.
     if options.target is not None and best.S <= options.target:
-        for smaller in [fitted for fitted in reversed(tried) if fitted.order < best.order]:
+        for smaller in [solution for solution in reversed(tried) if solution.order < best.order]:
             if smaller.S < 2 * options.target and smaller.order >= best.order - 2:
-                tried.append(smaller := growth.polish(smaller))
-                best = smaller if smaller.S <= options.target else best
-    return Choice(best, tried, stop)
+                polished = growth.polish(smaller)
+                tried.append(polished)
+                if polished.S <= options.target:
+                    best = polished
+    return Outcome(best, tried, stop)
 
 
-def _as_conductor(growth: Growth, fitted: Fitted, constant_s: float) -> Fitted:
+def _as_conductor(growth: Growth, solution: Solution, constant_s: float) -> Solution:
     """A pair far below the data mimics a conductor with more parameters, which must pay too."""
-    if not (drude := fitted.poles.lowest_pair_as_drude()):
-        return fitted
+    drude = solution.poles.lowest_pair_as_drude()
+    if not drude:
+        return solution
     ohmic = drude._replace(drude=(), debye=drude.debye + drude.drude, ohm=True)
-    for poles in (drude,) if fitted.rules.classical else (drude, ohmic):
-        if (simpler := growth.from_start(poles)) and not _pays(simpler, fitted, constant_s):
+    for poles in (drude, ohmic) if solution.constraints.complex_weights else (drude,):
+        simpler = growth.from_start(poles)
+        if simpler and not _pays(simpler, solution, constant_s):
             return simpler
-    return fitted
+    return solution
 
 
-def _reason_to_stop(best: Fitted, tried: list[Fitted], options: Options, exact: float) -> str:
+def _reason_to_stop(best: Solution, tried: list[Solution], options: Options, exact: float) -> str:
     constant, last = tried[0], tried[-1]
     if options.target is not None and best.S <= options.target:
         return "reached the target"
@@ -78,23 +79,23 @@ def _reason_to_stop(best: Fitted, tried: list[Fitted], options: Options, exact: 
         if last.order >= best.order + _LOOK_AHEAD and not _is_gaining_lines(tried):
             return "another pole does not pay"
     elif options.max_order is None and any(
-        fitted.order <= last.order - _TARGET_LOOK_AHEAD and fitted.S < 1.01 * best.S
-        for fitted in tried
+        solution.order <= last.order - _TARGET_LOOK_AHEAD and solution.S < 1.01 * best.S
+        for solution in tried
     ):
         return "more poles no longer lower S"
     return ""
 
 
-def _is_gaining_lines(tried: list[Fitted]) -> bool:
+def _is_gaining_lines(tried: list[Solution]) -> bool:
     """Among many similar lines each pair gains little, until the last ones gain much."""
     last = tried[-1]
-    before = min(fitted.S for fitted in tried if fitted.order <= last.order - _LOOK_AHEAD)
+    before = min(solution.S for solution in tried if solution.order <= last.order - _LOOK_AHEAD)
     return _POOR * tried[0].S < last.S < 0.98 * before and not looks_like_noise(last)
 
 
-def _pays(small: Fitted, large: Fitted, constant_s: float) -> bool:
+def _pays(small: Solution, large: Solution, constant_s: float) -> bool:
     """The Bayesian information criterion: E must fall by ln(n) variances per added parameter."""
-    values = large.rules.values(large.spectra)
+    values = large.constraints.values(large.spectra)
     variance = large.S**2 * values / max(values - large.free_parameters, 1)
     if _has_error_bars(large):
         variance = max(variance, 1)
@@ -107,5 +108,5 @@ def _pays(small: Fitted, large: Fitted, constant_s: float) -> bool:
     return (small.S**2 - large.S**2) * independent > added * math.log(independent) * variance
 
 
-def _has_error_bars(fitted: Fitted) -> bool:
-    return all(data.weights == "errors" for data in fitted.spectra)
+def _has_error_bars(solution: Solution) -> bool:
+    return all(data.weights == "errors" for data in solution.spectra)

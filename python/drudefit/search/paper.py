@@ -9,23 +9,25 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ..coordinates import Pair, Poles
-from ..options import Shape
-from .descent import Descender, Fitted, Minimum
+from ..core.constraints import Counts
+from ..core.coordinates import Pair, Poles
+from ..spectrum import select_rows
+from .descent import Descender, Minimum
+from .solution import Solution
 
 # The range moves by one point a step, unless that would take more steps than this.
 _MOST_RANGES = 70
 _MOST_RANDOM_STARTS = 100
 
 
-def search(descender: Descender, shape: Shape, seed: int) -> Fitted | None:
+def search(descender: Descender, counts: Counts, seed: int) -> Solution | None:
     rng = random.Random(seed)
-    grown = _grow(descender, shape, shape.lorentz + 2 * (shape.lorentz > 0), rng)
-    best = grown[shape.lorentz]
-    for extra, larger in enumerate(grown[shape.lorentz + 1 :], start=1):
+    grown = _grow(descender, counts, counts.lorentz + 2 * (counts.lorentz > 0), rng)
+    best = grown[counts.lorentz]
+    for extra, larger in enumerate(grown[counts.lorentz + 1 :], start=1):
         removals = itertools.combinations(range(len(larger.poles.pairs)), extra)
         best = _lowest(descender, (larger.poles.without_pairs(*gone) for gone in removals), best)
-    if shape.lorentz:
+    if counts.lorentz:
         best = _continue_over_range(descender, best, rng)
     return descender.solve(best.poles.ascending())
 
@@ -34,11 +36,11 @@ def _lowest(descender: Descender, starts: Iterable[Poles], *known: Minimum) -> M
     return min((*known, *map(descender.follow_gradient, starts)), key=lambda end: end.value)
 
 
-def _grow(descender: Descender, shape: Shape, pairs: int, rng: random.Random) -> list[Minimum]:
+def _grow(descender: Descender, counts: Counts, pairs: int, rng: random.Random) -> list[Minimum]:
     """The minima for L = 0 to `pairs`, each started from the one before."""
     low, high = _limits(descender)
-    minimum = descender.follow_gradient(Poles(ohm=shape.ohm))
-    for _ in range(shape.drude):
+    minimum = descender.follow_gradient(Poles(ohm=counts.ohm))
+    for _ in range(counts.drude):
         gamma = minimum.poles.drude
         start = minimum.poles._replace(drude=(*gamma, 2 * gamma[-1] if gamma else low / 10))
         minimum = descender.follow_gradient(start)
@@ -61,8 +63,8 @@ def _first_pair(descender: Descender, drude: Poles, rng: random.Random) -> Minim
         real = low * (high / low) ** rng.random()
         depth = (high - low or high) * points ** (rng.random() - 1)
         ends.append(descender.follow_gradient(drude.with_pairs(_pair(complex(real, -depth)))))
-        fitted = descender.solve(ends[-1].poles)
-        misfits.append(fitted.S if fitted else math.inf)
+        solution = descender.solve(ends[-1].poles)
+        misfits.append(solution.S if solution else math.inf)
         ordered = sorted(misfits)
         if any(third <= 1.1 * first for first, third in zip(ordered, ordered[2:], strict=False)):
             break
@@ -72,19 +74,19 @@ def _first_pair(descender: Descender, drude: Poles, rng: random.Random) -> Minim
 def _continue_over_range(descender: Descender, best: Minimum, rng: random.Random) -> Minimum:
     """Lower ω_N point by point and raise it again, each range starting from its neighbour."""
     data = descender.spectra[0]
-    shape = best.poles.shape
-    fewest = descender.rules.parameters(shape) // 2 + 1
+    counts = best.poles.counts
+    fewest = descender.constraints.parameters(counts) // 2 + 1
     if len(data) <= fewest:
         return best
     sizes = np.unique(np.linspace(fewest, len(data), _MOST_RANGES).round().astype(int))
-    ranges = [descender.on([data._rows(slice(size))]) for size in sizes[:-1]] + [descender]
+    ranges = [descender.on([select_rows(data, slice(size))]) for size in sizes[:-1]] + [descender]
     minima = [best]
     for shorter in reversed(ranges[:-1]):
         minima.append(shorter.follow_gradient(minima[-1].poles))
     minima.reverse()
     current = minima[0]
     for longer, from_above in zip(ranges, minima, strict=True):
-        grown = _grow(longer, shape, shape.lorentz, rng)[-1]
+        grown = _grow(longer, counts, counts.lorentz, rng)[-1]
         current = _lowest(longer, [current.poles], from_above, grown)
     return current
 

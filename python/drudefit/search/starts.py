@@ -9,13 +9,15 @@ import random
 
 import numpy as np
 
-from ..coordinates import Pair, Poles
-from ..options import Damping, Shape
-from .descent import Descender, Fitted
+from ..core.constraints import Counts
+from ..core.coordinates import Pair, Poles
+from ..core.native import Damping
+from .descent import Descender
+from .solution import Solution
 
 
 class Starts:
-    def __init__(self, descender: Descender, present: Fitted | None, rng: random.Random) -> None:
+    def __init__(self, descender: Descender, present: Solution | None, rng: random.Random) -> None:
         spectra = descender.spectra
         energy = np.concatenate([data.energy for data in spectra])
         power = np.abs(np.concatenate(present.residuals)) ** 2 if present else np.ones(len(energy))
@@ -23,15 +25,17 @@ class Starts:
         self._energy: list[float] = energy[order].tolist()
         self._power: list[float] = power[order].tolist()
         self._cumulative = list(itertools.accumulate(self._power))
-        self._damping, self._rng = descender.rules.damping, rng
+        self._damping, self._rng = descender.constraints.damping, rng
         self.low, self.high = self._energy[0], self._energy[-1]
 
     def peak(self) -> Pair:
         """At the tallest residual peak not yet taken, with its width: this finds narrow lines."""
         if self._damping is Damping.LOSSLESS:
             return self.outside()
-        power, last = self._power, len(self._power) - 1
-        if (height := max(power)) == 0:
+        power = self._power
+        last = len(power) - 1
+        height = max(power)
+        if height == 0:
             return self.random()
         left = right = top = power.index(height)
         while left > 0 and power[left] > height / 3:
@@ -72,13 +76,13 @@ class Starts:
     def debye(self) -> float:
         return self._log_uniform(self.low / 2, self.high * 3)
 
-    def everything(self, shape: Shape) -> Poles:
-        """All poles of this shape at random."""
+    def everything(self, counts: Counts) -> Poles:
+        """This many poles, all at random."""
         return Poles(
-            tuple(self.drude() for _ in range(shape.drude)),
-            tuple(self.random() for _ in range(shape.lorentz)),
-            tuple(self.debye() for _ in range(shape.debye)),
-            shape.ohm,
+            tuple(self.drude() for _ in range(counts.drude)),
+            tuple(self.random() for _ in range(counts.lorentz)),
+            tuple(self.debye() for _ in range(counts.debye)),
+            counts.ohm,
         )
 
     def vary(self, poles: Poles, count: int = 1) -> Poles:
@@ -86,7 +90,7 @@ class Starts:
         pairs = self._rng.sample(poles.pairs, max(len(poles.pairs) - count, 0))
         pairs += [self.random() for _ in poles.pairs[len(pairs) :]]
         if self._rng.random() < 0.5:
-            poles = self.everything(poles.shape._replace(lorentz=0))
+            poles = self.everything(poles.counts._replace(lorentz=0))
         return Poles(poles.drude, tuple(pairs), poles.debye, poles.ohm)
 
     def _log_uniform(self, low: float, high: float) -> float:

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Complex, Real
+from ..base.arrays import Complex, Real
+from ..base.immutable import replaced
 from ..spectrum import Spectrum
 
 
@@ -32,7 +33,8 @@ class Thinner:
         first = np.concatenate(([0], (run[1:] != run[:-1]).nonzero()[0] + 1))
 
         total, energy, real, imag, *weights = np.add.reduceat(self._columns, first, axis=1)
-        return self._data._replace(
+        return replaced(
+            self._data,
             energy=energy / total,
             eps=(real + 1j * imag) / total,
             error_real=weights[0] ** -0.5,

@@ -27,7 +27,7 @@ class Constraints {
   Constraints(const Sections& sections, const Options& options)
       : size_(sections.weights()),
         rows_(padded(size_)),
-        on_curve_(options.passive && options.lineshape == Lineshape::kGeneral &&
+        on_curve_(options.passive && !traits(options.lineshape).non_negative &&
                   sections.count() > 0),
         curve_(sections),
         set_(size_),
@@ -38,7 +38,7 @@ class Constraints {
         coupling_(2 * size_),
         softness_(2 * size_) {
     if (options.passive && !options.eps_inf) bounds_.push_back({0, options.eps_inf_min});
-    if (options.lineshape == Lineshape::kClassical) {
+    if (traits(options.lineshape).non_negative) {
       for (const Section& s : sections) bounds_.push_back({s.a == kNone ? s.b : s.a, 0});
     }
     dips_.reserve(4 * static_cast<std::size_t>(size_) + 4);

@@ -45,8 +45,8 @@ class Sections {
     for (int d = 0; d < options.drude; ++d) list_.push_back({weights_++, kNone, kNone, size_++});
     for (int d = 0; d < options.debye; ++d) list_.push_back({kNone, weights_++, kNone, size_++});
     for (int k = 0; k < options.lorentz; ++k) {
-      const bool classical = options.lineshape == Lineshape::kClassical;
-      list_.push_back({weights_++, classical ? kNone : weights_++, size_++, size_++});
+      const bool has_b = traits(options.lineshape).complex_weights;
+      list_.push_back({weights_++, has_b ? weights_++ : kNone, size_++, size_++});
     }
   }
 

@@ -1,0 +1,189 @@
+"""How well the data determine a fit: covariance, standard errors and confidence bands."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+from statistics import NormalDist
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..base.arrays import Complex, Real, as_vector
+from ..base.checks import check_choice, check_count, check_number
+from ..base.immutable import Immutable, replaced, unchecked
+from ..base.units import to_energy
+from ..core.constraints import constraints_of
+from ..core.coordinates import Poles, is_lossless
+from ..errors import InputError
+from ..model import Model
+from ..result import BaseResult, FitResult
+from ..search.descent import FINE, Descender
+from ..spectrum import refractive_index
+from .active_constraints import active_constraints
+from .parameters import derivatives, parameters_of
+
+FIXED, HELD, UNDETERMINED = "fixed", "held by a constraint", "not determined"
+_BLOCK = 4096  # points whose derivatives are in memory at once
+
+
+class Uncertainty(Immutable):
+    """From `FitResult.uncertainty`.
+
+    Attributes:
+        names, values: the parameters, such as "eps_inf" and "Lorentz 1 pole.real", in eV.
+        errors: their standard errors; NaN where there is a flag.
+        flags: "fixed", "held by a constraint", "not determined", or "" for each.
+        covariance: within the directions that are neither fixed nor singular.
+    """
+
+    names: tuple[str, ...]
+    values: Real
+    errors: Real
+    flags: tuple[str, ...]
+    covariance: Real
+    _model: Model
+    _root: Real  # covariance = root·rootᵀ
+    _refits: tuple[Model, ...]
+
+    def __init__(self, *args: object, **kwargs: object) -> None:
+        raise InputError("an Uncertainty comes from result.uncertainty()")
+
+    def band(
+        self, x: ArrayLike, unit: str = "eV", quantity: str = "eps", level: float = 0.6827
+    ) -> tuple[Complex, Complex]:
+        """The lower and upper edge of the pointwise confidence band of "eps" or "nk".
+
+        Real parts bound ε′ or n, and imaginary parts ε″ or k.
+        """
+        index = check_choice("quantity", quantity, ("eps", "nk")) == "nk"
+        if not 0 < check_number("level", level) < 1:
+            raise InputError(f"level is a probability between 0 and 1, not {level}")
+        positions = as_vector("x", x)
+        centre = self._model.eps(positions, unit)
+        energy = to_energy(positions, unit)
+        if self._refits:
+            draws = np.array([model.eps(energy) for model in self._refits])
+            draws = refractive_index(draws) if index else draws
+            edges = np.quantile(draws.view(float), [(1 - level) / 2, (1 + level) / 2], axis=0)
+            return edges[0].view(complex), edges[1].view(complex)
+        shifts = self._root.T @ derivatives(self._model, energy)
+        if index:
+            centre = refractive_index(centre)
+            shifts /= 2 * centre
+        sigma = np.linalg.norm(shifts.view(float), axis=0).view(complex)
+        half = NormalDist().inv_cdf((1 + level) / 2) * sigma
+        return centre - half, centre + half
+
+    def __repr__(self) -> str:
+        from ..present import report
+
+        return report.as_text([report.of_parameters(self._model, self)])
+
+    def _repr_html_(self) -> str:
+        from ..present import report
+
+        return report.as_html([report.of_parameters(self._model, self)])
+
+
+def estimate(result: FitResult, bootstrap: int, seed: int) -> Uncertainty:
+    if 0 < check_count("bootstrap", bootstrap, high=100_000) < 20:
+        raise InputError("bootstrap needs at least 20 refits; a few hundred are usual")
+    check_count("seed", seed)
+    model, data = result.model, result.data
+    parameters = parameters_of(model)
+    constraints = constraints_of(result.options, float(data.energy[-1]))
+    if is_lossless(model):
+        constraints = constraints.lossless()
+    descender = Descender([data], constraints, Counter())
+    spare = descender.constraints.values([data]) - result.free_parameters
+    noise = 1.0
+    if data.weights != "errors":
+        noise = result.S * math.sqrt(2 * len(data) / spare) if spare > 0 else math.nan
+
+    triangle = _triangle(result)
+    fixed, binding = active_constraints(model, descender)
+    # The truth need not lie on a constraint that the fit touches, so it earns no precision.
+    root, errors = _covariance_root(triangle, fixed)
+    held = _covariance_root(triangle, np.vstack((fixed, binding)))[1] < 0.5 * errors
+    root, errors = root * noise, errors * noise
+
+    refits = tuple(_refit(result, descender, noise, bootstrap, seed))
+    if refits:
+        names = [p.name for p in parameters]
+        draws = [parameters_of(refit) for refit in refits]
+        table = np.array([[p.value for p in d] for d in draws if [p.name for p in d] == names])
+        if len(table) > 0.5 * bootstrap:
+            root = (table - table.mean(axis=0)).T / math.sqrt(len(table) - 1)
+            errors = np.where(np.isfinite(errors), np.linalg.norm(root, axis=1), errors)
+        else:  # most refits have terms of other kinds
+            errors = np.full(len(errors), np.inf)
+
+    vague = ~(errors < [p.scale for p in parameters])
+    flags = np.select([fixed.any(axis=0), held, vague], [FIXED, HELD, UNDETERMINED], "")
+    return unchecked(
+        Uncertainty,
+        names=tuple(p.name for p in parameters),
+        values=np.array([p.value for p in parameters]),
+        errors=np.where(flags == "", errors, np.nan),
+        flags=tuple(flags.tolist()),
+        covariance=root @ root.T,
+        _model=model,
+        _root=root,
+        _refits=refits,
+    )
+
+
+def linearised(result: BaseResult) -> Uncertainty | None:
+    """What reports and plots show. A joint fit has none."""
+    return result.uncertainty() if isinstance(result, FitResult) else None
+
+
+def _triangle(result: FitResult) -> Real:
+    """R of the weighted Jacobian, so that RᵀR = JᵀJ."""
+    data = result.data
+    triangle = np.empty((0, len(parameters_of(result.model))))
+    for first in range(0, len(data), _BLOCK):
+        rows = slice(first, first + _BLOCK)
+        slopes = derivatives(result.model, data.energy[rows])
+        real, imag = slopes.real / data.error_real[rows], slopes.imag / data.error_imag[rows]
+        triangle = np.asarray(np.linalg.qr(np.vstack((triangle, real.T, imag.T)), mode="r"))
+    return triangle
+
+
+def _covariance_root(triangle: Real, constraints: Real) -> tuple[Real, Real]:
+    """A root of (JᵀJ)⁻¹ where constraints·δp = 0, and the errors: infinite if singular."""
+    scale = np.linalg.norm(triangle, axis=0)
+    scale[scale == 0] = 1
+    rows = constraints / scale
+    _, lengths, directions = np.linalg.svd(rows / np.linalg.norm(rows, axis=1, keepdims=True))
+    allowed = directions[np.count_nonzero(lengths > 1e-10) :].T
+    _, strengths, directions = np.linalg.svd(triangle / scale @ allowed)
+    rank = np.count_nonzero(strengths > 1e-11)
+    directions = allowed @ directions.T
+    root = directions[:, :rank] / strengths[:rank] / scale[:, None]
+    singular = np.linalg.norm(directions[:, rank:], axis=1) > 1e-6
+    return root, np.where(singular, np.inf, np.linalg.norm(root, axis=1))
+
+
+def _refit(
+    result: FitResult, descender: Descender, noise: float, count: int, seed: int
+) -> Iterator[Model]:
+    """Fits of the model plus new noise: from the error bars, or else the residuals re-signed."""
+    if count and math.isnan(noise):
+        raise InputError(
+            "with no error bars and no spare values the noise is unknown; fit fewer poles"
+        )
+    data, rng = result.data, np.random.default_rng(seed)
+    start = Poles.of(result.model, descender.constraints.damping)
+    truth, residuals = result.model.eps(data.energy), result.residuals.view(float)
+    errors = np.column_stack((data.error_real, data.error_imag)).ravel()
+    for _ in range(count):
+        draw = rng.standard_normal(len(errors))
+        if data.weights != "errors":
+            draw = np.sign(draw) * residuals * (noise / result.S if result.S else 0)
+        copy = descender.on([replaced(data, eps=truth + (draw * errors).view(complex))])
+        minimum = copy.refine(start, 1e4 * FINE)
+        if solution := copy.solve(minimum.poles):
+            yield solution.models[0]

@@ -1,0 +1,1 @@
+"""What every stage uses: units, checked arguments and arrays, safe writing."""

@@ -1,0 +1,34 @@
+"""Checks of single arguments. Each returns the value in its plain type."""
+
+from __future__ import annotations
+
+import math
+import numbers
+from collections.abc import Collection
+from typing import Any
+
+from ..errors import InputError
+
+
+def check_count(name: str, value: Any, low: int = 0, high: float = math.inf) -> int:
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral):
+        raise InputError(f"{name} must be a whole number, not {value!r}")
+    if int(value) < low:
+        raise InputError(f"{name} must be {low} or more, not {value}")
+    if int(value) > high:
+        raise InputError(f"{name}={value} is past the limit of {high}; ask for fewer")
+    return int(value)
+
+
+def check_number(name: str, value: Any, *, positive: bool = False) -> float:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not math.isfinite(value):
+        raise InputError(f"{name} must be a finite real number, not {value!r}")
+    if positive and value <= 0:
+        raise InputError(f"{name} must be above zero, not {value}")
+    return float(value)
+
+
+def check_choice(name: str, value: Any, choices: Collection[str]) -> str:
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(f"unknown {name} {value!r}; choose from {', '.join(choices)}")
+    return value

@@ -1,0 +1,23 @@
+"""`drudefit plot`."""
+
+from __future__ import annotations
+
+import click
+
+from . import output
+
+
+@click.command()
+@click.argument("result")
+@click.option("-o", "--output", "path", metavar="FILE", help="Save as .png, .svg or .pdf.")
+@click.option(
+    "--kind",
+    type=click.Choice(["overview", "nk", "eps", "poles", "residuals", "order"]),
+    default="overview",
+)
+@click.option("--unit", help="Unit of the axis. Default: that of the fitted data.")
+def plot(result: str, path: str | None, kind: str, unit: str | None) -> None:
+    """Draw a saved result, in a window or to a file."""
+    from ..present.saved import load_result
+
+    output.write_figure(load_result(result).plot(kind, unit), path)

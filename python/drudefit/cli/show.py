@@ -1,0 +1,40 @@
+"""`drudefit show`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from ..errors import InputError
+from . import output
+from .arguments import json_option, read, reading_options, split
+
+
+@click.command()
+@click.argument("source")
+@reading_options
+@json_option
+def show(source: str, as_json: bool, **given: Any) -> None:
+    """Report a saved result (.json), or how a file or key is read."""
+    from ..base.units import from_energy, get_unit
+    from ..present import report
+    from ..present.saved import is_result, load_result
+
+    if Path(source).suffix.lower() == ".json" or is_result(source):
+        if any(given.values()):
+            raise InputError("a saved result is shown as it is; leave out the reading options")
+        output.print_result(load_result(source), as_json)
+        return
+    data = read(source, split(given)[0])
+    if as_json:
+        columns = {"energy_eV": data.energy, "n": data.nk.real, "k": data.nk.imag}
+        output.print_json(output.describe(data) | {k: v.tolist() for k, v in columns.items()})
+        return
+    table: report.Table = [(get_unit(data.unit).symbol, "n", "k", "ε′", "ε″")]
+    for row in sorted({round(step * (len(data) - 1) / 7) for step in range(8)}):
+        index, eps = data.nk[row], data.eps[row]
+        cells = from_energy(data.energy[row], data.unit), index.real, index.imag, eps.real, eps.imag
+        table.append(tuple(f"{cell:.6g}" for cell in cells))
+    click.echo(report.as_text([report.of_data(data), table, *output.remarks(data)]))

@@ -1,0 +1,81 @@
+"""Results as short tables: plain text for a terminal, HTML for a notebook."""
+
+from __future__ import annotations
+
+import html
+from collections.abc import Callable, Iterator, Sequence
+
+from ..assess.parameters import parameters_of
+from ..assess.uncertainty import Uncertainty, linearised
+from ..base.text import inert
+from ..model import Model
+from ..result import BaseResult, contents_of, misfits_of
+from ..spectrum import Spectrum, summary_of
+
+Table = list[tuple[str, ...]]  # the first row is the header
+Block = str | Table
+
+
+def of_result(
+    result: BaseResult, uncertainty: Uncertainty | None = None, reword: Callable[[str], str] = str
+) -> Iterator[Block]:
+    contents = contents_of(result)
+    spectra, models = contents.spectra, contents.models
+    for data in spectra:
+        yield of_data(data)
+    quality = f"S = {result.S:.5g}"
+    if all(data.weights == "errors" for data in spectra):
+        quality += f" (a perfect model: {result.S_expected:.3g})"
+    passivity = "passive" if contents.is_passive else "NOT passive"
+    yield f"{quality}, order {contents.order}, {passivity}"
+
+    if len(models) == 1:
+        yield of_parameters(models[0], uncertainty or linearised(result))
+    else:
+        for number, (model, misfit) in enumerate(zip(models, misfits_of(result), strict=True), 1):
+            yield f"spectrum {number}: S = {misfit:.5g}"
+            yield of_parameters(model)
+    yield f"search: {result.search.stop} ({result.search.descents} descents)"
+    for warning in result.warnings:
+        yield f"warning: {reword(warning)}"
+
+
+def of_data(data: Spectrum) -> str:
+    return f"{data.name or 'data'}: {summary_of(data)}"
+
+
+def of_parameters(model: Model, uncertainty: Uncertainty | None = None) -> Table:
+    table: Table = [("term", "parameter", "value", "unit", "standard error" if uncertainty else "")]
+    previous = ""
+    for index, (term, symbol, value, unit, _) in enumerate(parameters_of(model)):
+        error = ""
+        if uncertainty:
+            error = uncertainty.flags[index] or f"± {uncertainty.errors[index]:.2g}"
+        table.append((term if term != previous else "", symbol, f"{value: .6g}", unit, error))
+        previous = term
+    return table
+
+
+def as_text(blocks: Iterator[Block] | Sequence[Block]) -> str:
+    lines = []
+    for block in blocks:
+        if isinstance(block, str):
+            lines.append(block)
+            continue
+        widths = [max(map(len, column)) for column in zip(*block, strict=True)]
+        lines += ("  " + "  ".join(map(str.ljust, row, widths)) for row in block)
+    return "\n".join(inert(line).rstrip() for line in lines)
+
+
+def as_html(blocks: Iterator[Block] | Sequence[Block]) -> str:
+    def row(cells: tuple[str, ...], tag: str) -> str:
+        return f"<tr>{''.join(f'<{tag}>{html.escape(cell)}</{tag}>' for cell in cells)}</tr>"
+
+    parts = (
+        f"<div>{html.escape(inert(block))}</div>"
+        if isinstance(block, str)
+        else f"<table>{row(block[0], 'th')}{''.join(row(r, 'td') for r in block[1:])}</table>"
+        for block in blocks
+    )
+    # The classes keep a notebook from reading dollar signs in a name as mathematics.
+    return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'

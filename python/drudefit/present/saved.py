@@ -1,0 +1,159 @@
+"""Results as versioned JSON. docs/results.md describes the format."""
+
+from __future__ import annotations
+
+import dataclasses
+import json
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..base.arrays import Complex, as_numbers
+from ..base.checks import check_choice, check_count, check_number
+from ..base.immutable import replaced
+from ..base.units import get_unit
+from ..base.version import __version__
+from ..base.writing import PathLike, write_atomically
+from ..errors import InputError
+from ..model import Model
+from ..options import Options, Penalty
+from ..result import (
+    BaseResult,
+    BestOfOrder,
+    FitResult,
+    JointResult,
+    Search,
+    contents_of,
+    make_result,
+)
+from ..spectrum import WEIGHTS, Spectrum
+
+FORMAT, VERSION = "drudefit-result", 1
+_KINDS: dict[str, type[FitResult | JointResult]] = {"single": FitResult, "joint": JointResult}
+_MAX_BYTES = 2**30
+
+
+def save(result: BaseResult, path: PathLike) -> None:
+    contents = contents_of(result)
+    document = {
+        "format": FORMAT,
+        "version": VERSION,
+        "written_by": f"drudefit {__version__}",
+        "kind": "joint" if isinstance(result, JointResult) else "single",
+        "best": contents.best,
+        "warnings": result.warnings,
+        "options": result.options,
+        "search": result.search,
+        "tried": contents.tried,
+        "spectra": contents.spectra,
+    }
+    lines = (f" {json.dumps(key)}: {json.dumps(plain(value))}" for key, value in document.items())
+    write_atomically(path, "{\n" + ",\n".join(lines) + "\n}\n")
+
+
+def plain(value: Any) -> Any:
+    """In JSON's types. A complex number becomes [real, imaginary]."""
+    if isinstance(value, np.ndarray):
+        if value.dtype == complex:
+            value = np.stack((value.real, value.imag), -1)
+        return value.tolist()
+    if isinstance(value, Model | Spectrum) or dataclasses.is_dataclass(value):
+        return plain(vars(value))
+    if isinstance(value, BestOfOrder | Search):
+        return plain(value._asdict())
+    if isinstance(value, dict):
+        return {key: plain(item) for key, item in value.items()}
+    if isinstance(value, tuple | list):
+        return [plain(item) for item in value]
+    return value
+
+
+def is_result(path: PathLike) -> bool:
+    """Whether a file begins as a saved result does."""
+    if not Path(path).is_file():
+        return False
+    with open(path, "rb") as file:
+        return f'"{FORMAT}"'.encode() in file.read(64)
+
+
+def load_result(path: PathLike) -> FitResult | JointResult:
+    """Read what `result.save` wrote."""
+    document = _read(Path(path))
+    version = document.get("version")
+    if isinstance(version, int) and version > VERSION:
+        raise InputError(
+            f"{path} has format version {version}, which is newer than the {VERSION} that "
+            f"drudefit {__version__} reads; upgrade drudefit"
+        )
+    try:
+        check_count("version", version, low=1)
+        return _result(document)
+    except (KeyError, TypeError, ValueError, AttributeError, IndexError) as error:
+        cause = f"it lacks {error}" if isinstance(error, KeyError) else error
+        raise InputError(f"{path} is damaged ({cause}); restore it or fit again") from None
+
+
+def _read(path: Path) -> dict[str, Any]:
+    try:
+        with open(path, "rb") as file:
+            too_large = path.stat().st_size > _MAX_BYTES
+            content = b"" if too_large or path.is_char_device() else file.read()
+        document = json.loads(content)
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}; check the path") from None
+    except (ValueError, RecursionError):
+        document = None
+    if not isinstance(document, dict) or document.get("format") != FORMAT:
+        raise InputError(f"{path} is not a whole drudefit result; give a file that save wrote")
+    return document
+
+
+def _result(document: dict[str, Any]) -> FitResult | JointResult:
+    kind = _KINDS[check_choice("kind", document["kind"], _KINDS)]
+    spectra = [_spectrum(stored) for stored in document["spectra"]]
+    best = _best_of_order(document["best"])
+    tried = [_best_of_order(stored) for stored in document["tried"]]
+    counts = {len(spectra), *(len(each.models) for each in (best, *tried))}
+    if len(counts) > 1 or not spectra or (kind is FitResult and counts != {1}):
+        raise InputError("the numbers of models and spectra differ")
+    options = dict(document["options"])
+    options["penalty"] = options["penalty"] and Penalty(**options["penalty"])
+    options["start"] = options["start"] and _model(options["start"])
+    search = Search(**document["search"])
+    warnings = map(str, document["warnings"])
+    return make_result(kind, spectra, best, tried, Options.from_keywords(options), search, warnings)
+
+
+def _complex(name: str, pairs: Any) -> Complex:
+    return as_numbers(name, pairs).reshape(len(pairs), 2).view(complex).ravel()
+
+
+def _model(stored: dict[str, Any]) -> Model:
+    poles, sigma = _complex("poles", stored["poles"]), _complex("sigma", stored["sigma"])
+    return Model(
+        stored["eps_inf"], stored["gamma"], stored["sigma_drude"], poles, sigma, stored["sigma_ohm"]
+    )
+
+
+def _best_of_order(stored: dict[str, Any]) -> BestOfOrder:
+    return BestOfOrder(
+        check_count("order", stored["order"]),
+        tuple(map(_model, stored["models"])),
+        check_number("S", stored["S"]),
+        check_count("free_parameters", stored["free_parameters"]),
+    )
+
+
+def _spectrum(stored: dict[str, Any]) -> Spectrum:
+    errors = stored["error_real"], stored["error_imag"]
+    data = Spectrum.from_eps(stored["energy"], _complex("eps", stored["eps"]), "eV", *errors)
+    return replaced(
+        data,
+        weights=check_choice("weights", stored["weights"], ("errors", *WEIGHTS)),
+        unit=get_unit(stored["unit"]).name,
+        name=str(stored["name"]),
+        citation=str(stored["citation"]),
+        notes=tuple(map(str, stored["notes"])),
+        warnings=tuple(map(str, stored["warnings"])),
+    )

@@ -1,0 +1,64 @@
+"""The unit of a table's positions: from the `unit` option, the header or the title."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+from ...base.arrays import Real
+from ...base.units import UNITS, Unit
+from ...errors import InputError
+from ..log import Log, quote
+from .header import uncommented
+from .labels import Label, spelled_unit
+
+_STATEMENT = re.compile(
+    r"(?:^\W{0,9}(?:x[ _-]?)?units?|\bvs\b\.?"
+    r"|\b(?:wavelength|lambda|energy|frequency)s?(?: units?)?)"
+    r"(?: is| are)?(?: in)?[\s:=(\[,]{1,9}([^\s,;()\[\]]{1,12})",
+    re.IGNORECASE,
+)
+# From here up, a column "wl" is as likely to be in nm as in µm.
+_LONGEST_WL = 50
+
+
+def choose_unit(label: Label, title: Sequence[str], x: Real, given: Unit | None, log: Log) -> Unit:
+    stated = label.unit or (None if label.unit_text else _in_title(title))
+    if given is not None:
+        if stated not in (None, given) or _contradicts(label, given):
+            said = stated.symbol if stated and stated != given else quote(label.text)
+            log.warnings.append(
+                f"took the positions in {given.symbol}, though the file says {said}"
+            )
+        return given
+    if stated is not None and not _contradicts(label, stated):
+        return stated
+    if stated is not None:
+        cause = f"{stated.symbol} is not a unit of the {label.axis} in {quote(label.text)}"
+    elif label.unit_text:
+        cause = f"the unit in {quote(label.text)} is unknown"
+    elif label.axis == "wavenumber":
+        return UNITS["cm-1"]
+    elif label.axis == "wl" and x.min() < _LONGEST_WL:
+        log.notes.append("wl is taken in µm, as refractiveindex.info writes it")
+        return UNITS["um"]
+    else:
+        cause = f"the file gives no unit for its positions, {x.min():g} to {x.max():g}"
+    raise InputError(f"{cause}; say which with unit= ({', '.join(UNITS)})")
+
+
+def _contradicts(label: Label, unit: Unit) -> bool:
+    if label.axis in ("", "position"):
+        return False
+    if label.axis == "angular frequency" and unit.quantity == "frequency":
+        return True  # Authors differ on whether that includes the 2π.
+    return unit.is_wavelength != (label.axis in ("wl", "wavelength"))
+
+
+def _in_title(title: Sequence[str]) -> Unit | None:
+    """The one unit in statements like "Units: nm" or "wavelength in nm", or alone on a line."""
+    lines = [uncommented(line[:500]).strip(" \t,;") for line in title]
+    words = [word.rstrip(".") for line in lines for word in (line, *_STATEMENT.findall(line))]
+    # A lone "a" is more likely the article than the ångström.
+    units = {spelled_unit(word) for word in words if word.lower() != "a"} - {None}
+    return units.pop() if len(units) == 1 else None

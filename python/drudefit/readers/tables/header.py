@@ -1,0 +1,135 @@
+"""Finding the header among the lines of text above a table, and lining it up with the columns."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from .cells import split
+from .labels import QUANTITIES, Label, read_label, spelled_unit
+from .table import RowPattern
+
+_SEARCHED_LINES = 40
+_LONGEST_HEADER = 2000
+_MOST_WORDS = 5
+_OPENING = re.compile(r"^\s*(?:[#%!;*]+|//+|/\*+|--|'(?=\s)|rem\b)", re.IGNORECASE)
+_CAPTION = re.compile(r"^(?:col\w*|fields?|format|data|header|variables)\s?[:=] *", re.IGNORECASE)
+_WORD = re.compile(r'"[^"]*"(?!\S)|(?:[(\[][^()\[\]]*[)\]]|[^\s,;])+')
+
+
+class Header(NamedTuple):
+    """`labels` has one entry a column if it `fits`. It spans the lines `start` up to `stop`."""
+
+    labels: list[Label]
+    fits: bool
+    start: int
+    stop: int
+
+    @property
+    def names_values(self) -> bool:
+        """Whether it is more than a remark that happens to mention a quantity."""
+        roles = {label.role for label in self.labels}
+        return bool(roles & {*QUANTITIES, "psi"}) and (self.fits or "x" in roles)
+
+
+def find_header(text: Sequence[str], pattern: RowPattern, separator: str | None) -> Header | None:
+    """The line of `text` that names the most columns; the lower one in a tie."""
+    best, most = None, (False, 0)
+    for place in range(max(0, len(text) - _SEARCHED_LINES), len(text)):
+        labels, fits = _line_up(text[place][:_LONGEST_HEADER], pattern, separator)
+        header = Header(labels, fits, place, place + 1)
+        known = sum(bool(label.role) for label in labels)
+        # Labels that are all unknown are still a header if they stand right above the columns.
+        unknown = fits and place == len(text) - 1 and bool(separator and separator in text[place])
+        score = (fits and header.names_values, known)
+        if (
+            known or (unknown and all(labels[at].text for at in pattern.numeric))
+        ) and score >= most:
+            best, most = header, score
+    if best and best.fits and best.stop < len(text):
+        return _with_units(best, text[best.stop][:_LONGEST_HEADER], separator)
+    return best
+
+
+def uncommented(line: str) -> str:
+    return _OPENING.sub("", line).removesuffix("*/")
+
+
+def _line_up(line: str, pattern: RowPattern, separator: str | None) -> tuple[list[Label], bool]:
+    """The labels of `line`, and whether they could be set over the columns."""
+    body = uncommented(line)
+    plain = _CAPTION.sub("", body.lstrip(" "))
+    if separator and separator in line.strip(" "):
+        for version in (plain, line):  # What looks like a comment mark may be an empty first cell.
+            labels = [read_label(cell) for cell in split(version, separator)]
+            named = {place for place, label in enumerate(labels) if label.role}
+            if len(labels) >= pattern.extent and named <= set(pattern.filled):
+                return labels, True
+        labels = [read_label(cell) for cell in split(body, separator)]
+        present = [label for label in labels if label.text]
+        if separator == "\t" and len(present) == len(pattern.filled):  # Tabs used for alignment.
+            return pattern.place(present), True
+        if len(present) > 1:
+            return labels, len(labels) >= pattern.extent
+    for labels in _splittings(plain, len(pattern.filled)):
+        if len(labels) == len(pattern.filled) and any(label.role for label in labels):
+            return pattern.place(labels), True
+    return _group_words(body), False
+
+
+def _splittings(line: str, count: int) -> Iterator[list[Label]]:
+    """Ways to cut a header that lacks the separator of its table, the surest first."""
+    grouped = _group_words(line)
+    if all(label.role for label in grouped):
+        yield grouped
+    for gap in (r"\t", ";", ",", r"\|", r"\s{2,}"):
+        yield [read_label(cell) for cell in re.split(gap, line) if cell.strip()]
+    yield grouped
+    known = [label for label in grouped if label.role]
+    # With the position first, it is a list of columns and not a title like "n, k against energy".
+    if len(known) > 1 and known[0].role == "x" and len(grouped) > count:
+        if grouped[: len(known)] == known and len(known) < count:
+            yield grouped[:count]
+        elif all(label.role or label.text.islower() for label in grouped[1:]):
+            yield known
+
+
+def _group_words(line: str) -> list[Label]:
+    """Labels from words: the longest run that means something, else one word with its remark."""
+    words: list[str] = []
+    for word in _WORD.findall(line):
+        if words and word.startswith(("(", "[")):
+            words[-1] += f" {word}"
+        else:
+            words.append(word[1:-1] if word[0] == word[-1] == '"' else word)
+    labels: list[Label] = []
+    while words:
+        sizes = range(min(_MOST_WORDS, len(words)), 1, -1)
+        size = next((size for size in sizes if _is_one_label(words[:size])), 1)
+        labels.append(read_label(" ".join(words[:size])))
+        words = words[size:]
+    return labels
+
+
+def _is_one_label(words: list[str]) -> bool:
+    """Not so "n R" or "k err", which are as likely to be two columns."""
+    roles = [read_label(word).role for word in words]
+    two_columns = "error" in roles or (roles[0] in QUANTITIES and words[1] in ("R", "I"))
+    return bool(read_label(" ".join(words)).role) and not two_columns
+
+
+def _with_units(header: Header, line: str, separator: str | None) -> Header:
+    """Takes in `line` if it is a row of units."""
+    cells = split(uncommented(line), separator)
+    if separator is None and len(cells) != len(header.labels):
+        # Columns without a unit leave no cell behind, so the units go to the positions in turn.
+        units = iter(cell for cell in cells if spelled_unit(cell))
+        if not all(spelled_unit(cell) or not cell.strip("-()[]1") for cell in cells):
+            return header
+        cells = [next(units, "") if label.role == "x" else "" for label in header.labels]
+    labels = list(header.labels)
+    for place, (label, cell) in enumerate(zip(header.labels, cells, strict=False)):
+        if spelled_unit(cell) and not label.unit_text and (label.role == "x" or not label.text):
+            labels[place] = Label(f"{label.text} {cell}".strip(), "x", label.axis, cell)
+    return header._replace(labels=labels, stop=header.stop + (labels != header.labels))

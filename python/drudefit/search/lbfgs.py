@@ -1,0 +1,77 @@
+"""NLopt's L-BFGS on one kernel, inside its box."""
+
+from __future__ import annotations
+
+import contextlib
+import math
+from typing import Any
+
+import nlopt
+import numpy as np
+
+from ..base.arrays import Real
+from ..core.kernel import Kernel
+
+_VALUE_TOLERANCE = 1e-10
+# A line search that is lost in round-off is an end like any other. Before version 2.10 NLopt can
+# only raise there, and keeps the point that it reached to itself.
+_ALWAYS_RAISES = not hasattr(nlopt.opt, "set_exceptions_enabled")
+_FAILURES = (nlopt.RoundoffLimited, getattr(nlopt, "runtime_error", RuntimeError))
+
+
+class Lbfgs:
+    def __init__(self, kernel: Kernel) -> None:
+        self.kernel = kernel
+        self._lower, self._upper = kernel.bounds()
+        self._optimiser: Any = None
+        self._settings: tuple[int, float] | None = None
+
+    def inside(self, x: Real) -> Real:
+        return np.minimum(np.maximum(x, self._lower), self._upper)
+
+    def run(self, x: Real, evaluations: int, tolerance: float) -> tuple[Real, float, int]:
+        """The end point, its value and the evaluations used. `tolerance` is the kernel's."""
+        x = self.inside(x)
+        if not len(x):
+            return x, self.kernel(x, None), 0
+        if self._settings != (evaluations, tolerance):
+            self._settings = evaluations, tolerance
+            self.kernel.set_tolerance(tolerance)
+            self._optimiser = self._make_optimiser(self.kernel, evaluations)
+        try:
+            end = self._optimiser.optimize(x)
+            value = self._optimiser.last_optimum_value()
+        except SystemError as error:  # how Ctrl-C comes out of NLopt when its exceptions are off
+            raise error.__cause__ or error from None
+        except _FAILURES:
+            end, value = self._replay(x, evaluations)
+        if not math.isfinite(value):
+            end, value = x, math.inf
+        return end, value, self._optimiser.get_numevals()
+
+    def _make_optimiser(self, function: Any, evaluations: int) -> Any:
+        optimiser = nlopt.opt(nlopt.LD_LBFGS, len(self._lower))
+        optimiser.set_min_objective(function)
+        optimiser.set_lower_bounds(self._lower)
+        optimiser.set_upper_bounds(self._upper)
+        optimiser.set_vector_storage(20)
+        optimiser.set_maxeval(evaluations)
+        optimiser.set_ftol_abs(_VALUE_TOLERANCE)
+        if not _ALWAYS_RAISES:
+            optimiser.set_exceptions_enabled(False)
+        return optimiser
+
+    def _replay(self, start: Real, evaluations: int) -> tuple[Real, float]:
+        """The best point of a run that raised, found by watching the same run again."""
+        best = start, math.inf
+
+        def watched(x: Real, gradient: Real) -> float:
+            nonlocal best
+            value = self.kernel(x, gradient)
+            if value < best[1]:
+                best = x.copy(), value
+            return value
+
+        with contextlib.suppress(*_FAILURES):
+            self._make_optimiser(watched, evaluations).optimize(start)
+        return best

@@ -1,0 +1,99 @@
+"""Which search the options and the data call for."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..base.progress import Progress
+from ..core.constraints import constraints_of, counts_of, is_on
+from ..core.coordinates import Poles, is_lossless
+from ..core.kernel import Backend, compiled_kernel
+from ..core.native import Damping
+from ..errors import InputError
+from ..model import MAX_PAIRS, Model
+from ..options import Options
+from ..spectrum import Spectrum
+from . import order, paper
+from .descent import Descender
+from .growth import Growth
+from .misfit import has_falling_index, needs_loss
+from .solution import Outcome
+
+
+def make_descender(spectra: Sequence[Spectrum], options: Options, tally: Counter[str]) -> Descender:
+    backend: Backend = compiled_kernel
+    if options.backend == "numpy":
+        from ..reference.kernel import NumpyKernel
+
+        backend = NumpyKernel
+    top = max(float(data.energy[-1]) for data in spectra)
+    return Descender(spectra, constraints_of(options, top), tally, backend)
+
+
+def search(descender: Descender, options: Options, lossless: bool, progress: Progress) -> Outcome:
+    """`lossless` data get lossless poles, unless their dispersion cannot do without loss."""
+    if not lossless:
+        return _search(descender, options, progress)
+    outcome = _search(descender.under(descender.constraints.lossless()), options, progress)
+    if needs_loss(outcome.best) and has_falling_index(descender.spectra):
+        lossy = _search(descender, options, progress)
+        if lossy.best.S < 0.8 * outcome.best.S:
+            return lossy
+    return outcome
+
+
+def shows_no_loss(descender: Descender, options: Options) -> bool:
+    """Whether the loss is zero, or far below what a fit of the dispersion could resolve."""
+    if not options.passive or is_on(descender.constraints.penalty) or options.method == "paper":
+        return False
+    if options.debye or options.ohm:
+        return False
+    if options.start and not is_lossless(options.start):
+        return False
+    for data in descender.spectra:
+        weights = data.error_real**-2
+        dispersion = (data.eps.real - np.average(data.eps.real, weights=weights)) / data.error_real
+        if np.linalg.norm(data.eps.imag / data.error_imag) > 1e-3 * np.linalg.norm(dispersion):
+            return False
+    return True
+
+
+def _search(descender: Descender, options: Options, progress: Progress) -> Outcome:
+    growth = Growth(descender, options.effort, options.seed)
+    if options.start is not None:
+        start = _poles_of_start(options.start, options, descender.constraints.damping)
+        best = growth.from_start(start)
+        stop = "descended from the given start"
+    elif not options.has_counts:
+        return order.choose(growth, options, progress)
+    elif options.method == "paper":
+        best = paper.search(descender, counts_of(options), options.seed)
+        stop = "tried every start of the paper's method"
+    else:
+        best = growth.with_counts(counts_of(options), progress)
+        stop = "further starts found no better minimum"
+    if best is None:
+        raise InputError("the data cannot determine this many poles; ask for fewer")
+    return Outcome(best, [best], stop)
+
+
+def _poles_of_start(start: Model, options: Options, damping: Damping) -> Poles:
+    if max(len(start.poles), len(start.gamma) // 2) > MAX_PAIRS:
+        raise InputError(f"start has more than the limit of {MAX_PAIRS} pole pairs")
+    poles = Poles.of(start, damping)
+    if is_lossless(start) and damping is not Damping.LOSSLESS:  # a zero width has no gradient
+        poles = poles._replace(pairs=tuple((w0, 0.01 * w0) for w0, _ in poles.pairs))
+    if not options.has_counts:
+        return poles
+    counts = counts_of(options)
+    # A model does not always tell its Drude terms from its Debye terms, so the counts decide.
+    rates = tuple(rate for rate in start.gamma.tolist() if rate in poles.drude + poles.debye)
+    if (len(rates), len(poles.pairs)) != (counts.real_poles, counts.lorentz):
+        raise InputError(
+            f"start has {len(rates)} Drude or Debye term(s) and {len(poles.pairs)} pair(s); "
+            "leave out the counts, or match them"
+        )
+    return Poles(rates[: counts.drude], poles.pairs, rates[counts.drude :], counts.ohm)
