@@ -74,10 +74,12 @@ class Options:
         plain: dict[str, Any] = {"seed": check_count("seed", self.seed)}
         limits = {"drude": MAX_PAIRS, "lorentz": MAX_PAIRS, "debye": MAX_PAIRS}
         for name, limit in (limits | {"max_order": MAX_ORDER}).items():
-            if (value := getattr(self, name)) is not None:
+            value = getattr(self, name)
+            if value is not None:
                 plain[name] = check_count(name, value, high=limit)
         for name in ("target", "eps_inf", "eps_inf_min", "max_pole", "effort"):
-            if (value := getattr(self, name)) is not None or name == "effort":
+            value = getattr(self, name)
+            if value is not None or name == "effort":
                 plain[name] = check_number(name, value, positive=name != "eps_inf")
                 if name != "target" and value and not 1e-20 <= abs(value) <= 1e20:
                     raise InputError(

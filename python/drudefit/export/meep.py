@@ -146,7 +146,8 @@ def _describe(models: Sequence[Model], length_unit_um: float) -> tuple[Call, lis
         for (frequency, gamma), sigma in sigmas.items()
     ]
     call = Call("Medium", **arguments, E_susceptibilities=susceptibilities)
-    if (least := min(axis.epsilon for axis in axes)) <= 0:
+    least = min(axis.epsilon for axis in axes)
+    if least <= 0:
         return call, [warn_of_divergence(f"eps_inf is {least:.4g}", "Meep")]
     if not all(axis.survives_smoothing for axis in axes):
         cause = "subpixel smoothing upsets this model's negative susceptibilities"

@@ -45,7 +45,8 @@ def text(
     for axis, model in axes.items():
         with np.errstate(invalid="ignore"):
             index = model.nk(positions, unit)
-        if not (finite := np.isfinite(index)).all():
+        finite = np.isfinite(index)
+        if not finite.all():
             where = positions[np.argmin(finite)]
             raise InputError(f"the model has a pole at {where:g} {scale.name}; choose another x")
         columns |= {f"n_{axis}".rstrip("_"): index.real, f"k_{axis}".rstrip("_"): index.imag}

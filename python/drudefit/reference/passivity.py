@@ -91,7 +91,10 @@ def _non_negative_least_squares(matrix: Real, target: Real) -> Real:
         if pull.max() < 1e-14:
             break
         chosen, values = np.append(chosen, pull.argmax()), np.append(values, 0.0)
-        while ((wanted := np.linalg.lstsq(matrix[:, chosen], target)[0]) <= 0).any():
+        while True:
+            wanted = np.linalg.lstsq(matrix[:, chosen], target)[0]
+            if not (wanted <= 0).any():
+                break
             room = np.where(wanted <= 0, values / (abs(values - wanted) + 1e-300), np.inf)
             values = np.delete(values + room.min() * (wanted - values), room.argmin())
             chosen = np.delete(chosen, room.argmin())

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 import math
 from typing import Any
 
@@ -42,8 +41,9 @@ class Lbfgs:
             end = self._optimiser.optimize(x)
             value = self._optimiser.last_optimum_value()
         except SystemError as error:  # how Ctrl-C comes out of NLopt when its exceptions are off
-            raise error.__cause__ or error from None
+            raise _first_cause(error) from None
         except _FAILURES:
+            _reraise_interrupt(self._optimiser)
             end, value = self._replay(x, evaluations)
         if not math.isfinite(value):
             end, value = x, math.inf
@@ -72,6 +72,21 @@ class Lbfgs:
                 best = x.copy(), value
             return value
 
-        with contextlib.suppress(*_FAILURES):
-            self._make_optimiser(watched, evaluations).optimize(start)
+        optimiser = self._make_optimiser(watched, evaluations)
+        try:
+            optimiser.optimize(start)
+        except _FAILURES:
+            _reraise_interrupt(optimiser)
         return best
+
+
+def _first_cause(error: BaseException) -> BaseException:
+    while isinstance(error, SystemError) and error.__cause__:
+        error = error.__cause__
+    return error
+
+
+def _reraise_interrupt(optimiser: Any) -> None:
+    """Ctrl-C spoils the line search, and NLopt's complaint about that replaces the exception."""
+    if optimiser.get_force_stop():
+        raise KeyboardInterrupt from None

@@ -30,7 +30,8 @@ class Series(NamedTuple):
 def read_series(table: Table, request: Request, log: Log) -> list[Series]:
     parts = assign_columns(table, request, log)
     used = {place for part in parts for place in part.values()}
-    if unused := [quote(c.text) for at, c in enumerate(table.labels) if c.text and at not in used]:
+    unused = [quote(c.text) for at, c in enumerate(table.labels) if c.text and at not in used]
+    if unused:
         log.notes.append(f"did not use the column(s) {some(unused)}")
     return [one for part in parts for one in _read_part(table, part, len(parts) > 1, request, log)]
 
