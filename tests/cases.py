@@ -94,3 +94,19 @@ def coverage(copies, error_bars, bootstrap=0):
             true = getattr(METAL, quantity)(probes).view(float)
             hits[quantity].append((low <= true) & (true <= high))
     return {name: np.mean(rows, axis=0) for name, rows in hits.items()}
+
+
+def ringing(model, data):
+    """For each interval, its bulge over what is allowed, from the definition. Above 1, it rings."""
+    energy, ends = data.energy, formula(model, data.energy)
+    steps = np.pad(abs(np.diff(data.eps)), 1)
+    missed = abs(ends - data.eps)
+    allowance = np.max([steps[:-2], steps[1:-1], steps[2:]], axis=0) + missed[:-1] + missed[1:]
+    size = np.maximum(np.minimum(abs(data.eps[:-1]), abs(data.eps[1:])), 0.1)
+    even = energy[:-1, None] + np.diff(energy)[:, None] * np.linspace(0, 1, 65)[1:-1]
+    lines = model.poles.real[:, None] + model.poles.imag[:, None] * np.linspace(-3, 3, 25)
+    w = np.append(even, lines[(lines > energy[0]) & (lines < energy[-1])])
+    bulge = np.zeros(len(allowance))
+    distance = abs(formula(model, w) - np.interp(w, energy, ends))
+    np.maximum.at(bulge, np.searchsorted(energy, w) - 1, distance)
+    return bulge / np.maximum(allowance, 0.02 * size)

@@ -4,6 +4,8 @@
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 
+#include <drudefit/detail/nonnegative.hpp>
+#include <drudefit/detail/ringing.hpp>
 #include <drudefit/drudefit.hpp>
 
 #include "cpu.hpp"
@@ -62,14 +64,47 @@ py::tuple descend_from(Objective& objective, const Array<double>& x, int max_eva
   return py::make_tuple(to_array(summary.x), summary.value, summary.evaluations);
 }
 
-py::list find_gain(double eps_inf, const Array<double>& gamma, const Array<double>& sigma_drude,
-                   const Array<Complex>& poles, const Array<Complex>& sigma, double sigma_ohm) {
+// From the arguments of Python's Model.
+Model to_model(const py::dict& parameters) {
+  const auto reals = [&](const char* name) { return to_vector(Array<double>(parameters[name])); };
+  const auto complexes = [&](const char* name) {
+    return to_vector(Array<Complex>(parameters[name]));
+  };
+  return {parameters["eps_inf"].cast<double>(),
+          reals("gamma"),
+          reals("sigma_drude"),
+          complexes("poles"),
+          complexes("sigma"),
+          parameters["sigma_ohm"].cast<double>()};
+}
+
+py::list find_gain(const py::dict& model) {
   py::list bands;
-  for (const Band& band : gain_bands({eps_inf, to_vector(gamma), to_vector(sigma_drude),
-                                      to_vector(poles), to_vector(sigma), sigma_ohm})) {
+  for (const Band& band : gain_bands(to_model(model))) {
     bands.append(py::make_tuple(band.low, band.high));
   }
   return bands;
+}
+
+py::list find_bulges(const py::dict& model, const Array<double>& energy, const Array<Complex>& eps,
+                     double threshold) {
+  if (energy.size() != eps.size()) throw py::value_error("energy and eps must have equal lengths");
+  const drudefit::detail::RingingSearch search(to_model(model), energy.data(), eps.data(),
+                                               static_cast<std::size_t>(energy.size()));
+  py::list bulges;
+  for (const auto& [interval, where, ratio] : search.run(threshold)) {
+    bulges.append(py::make_tuple(interval, where, ratio));
+  }
+  return bulges;
+}
+
+Array<double> fit_nonnegative(const Array<double>& rows, const Array<double>& target) {
+  if (rows.ndim() != 2 || rows.shape(1) != target.size()) {
+    throw py::value_error("each row must be as long as the target");
+  }
+  const Eigen::Map<const Eigen::MatrixXd> columns(rows.data(), rows.shape(1), rows.shape(0));
+  const Eigen::Map<const Eigen::VectorXd> values(target.data(), target.size());
+  return to_array(drudefit::detail::fit_nonnegative(columns, values, check_signals));
 }
 
 // Each name is that of a field of Counts or Constraints, in python/drudefit/core/constraints.py.
@@ -122,8 +157,9 @@ py::class_<Callable> bind_callable(py::module_& module, const char* name) {
 PYBIND11_MODULE(DRUDEFIT_MODULE, module) {
   module.def("cpu_features", cpu_features);
   module.def("vector_width", [] { return drudefit::detail::kLanes; });
-  module.def("gain_bands", find_gain, "eps_inf"_a, "gamma"_a, "sigma_drude"_a, "poles"_a, "sigma"_a,
-             "sigma_ohm"_a);
+  module.def("gain_bands", find_gain, "model"_a);
+  module.def("bulges", find_bulges, "model"_a, "energy"_a, "eps"_a, "threshold"_a);
+  module.def("fit_nonnegative", fit_nonnegative, "rows"_a, "target"_a);
 
   bind_options(module);
   bind_callable<Objective>(module, "Objective")

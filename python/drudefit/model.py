@@ -103,7 +103,7 @@ class Model(Immutable):
         """
         from .core.native import compiled
 
-        return compiled.gain_bands(**vars(self))
+        return compiled.gain_bands(vars(self))
 
     def to_tidy3d(self) -> Any:
         """A `tidy3d.PoleResidue`."""

@@ -101,6 +101,7 @@ class Objective {
       if (!std::isfinite(misfit)) break;
       solution.residuals.resize(points_[index]);
       solution.model = sections_.model(fit.weights(), options_.eps_inf);
+      if (!detail::is_in_range(solution.model)) break;
       solution.S = std::sqrt(misfit / static_cast<double>(2 * points_[index]));
       for (const auto& contact : fit.constraints().contacts())
         solution.contacts.push_back(contact.energy);

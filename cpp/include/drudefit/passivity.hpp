@@ -67,14 +67,31 @@ class Series {
   std::array<double, kTerms> coefficient_{}, size_{};
 };
 
+// Whether the series stay within the range of a double. False for anything that is not finite.
+inline bool is_in_range(const Model& model) {
+  const auto fits = [](double frequency, double weight) {
+    return frequency > 1e-30 && frequency < 1e30 && std::abs(weight) < 1e60;
+  };
+  bool all = finite({model.eps_inf, model.sigma_ohm});
+  for (std::size_t d = 0; d < model.gamma.size(); ++d) {
+    all = all && fits(model.gamma[d], model.sigma_drude[d]);
+  }
+  for (std::size_t k = 0; k < model.poles.size(); ++k) {
+    all = all && fits(std::abs(model.poles[k]), std::abs(model.sigma[k]));
+  }
+  return all;
+}
+
 class GainSearch {
  public:
   explicit GainSearch(const Model& model) : model_(model) {
     check(model);
-    for (std::size_t d = 0; d < model.gamma.size(); ++d) note(model.gamma[d], model.sigma_drude[d]);
+    require(is_in_range(model),
+            "passivity can be checked for poles from 1e-30 to 1e30 eV and weights below 1e60 eV");
+    for (const double gamma : model.gamma) note(gamma);
     for (std::size_t k = 0; k < model.poles.size(); ++k) {
       const auto pole = model.poles[k], sigma = model.sigma[k];
-      note(std::abs(pole), std::abs(sigma));
+      note(std::abs(pole));
       pairs_.push_back({std::norm(pole), -2 * pole.imag(), 2 * (sigma * std::conj(pole)).imag(),
                         2 * sigma.real()});
     }
@@ -113,9 +130,7 @@ class GainSearch {
     bool gain;
   };
 
-  void note(double frequency, double weight) {
-    require(frequency > 1e-30 && frequency < 1e30 && std::abs(weight) < 1e60,
-            "passivity can be checked for poles from 1e-30 to 1e30 eV and weights below 1e60 eV");
+  void note(double frequency) {
     slowest_ = std::min(slowest_, frequency);
     fastest_ = std::max(fastest_, frequency);
   }

@@ -5,10 +5,11 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 
-from ..core.coordinates import Poles
+from ..core.coordinates import Pair, Poles
 from ..core.native import Damping
 from .descent import ROUGH, Descender, Minimum
 from .starts import Starts
+from .survey import promising_pairs
 
 # A gain in log(Ẽζ) below this is the same minimum found again.
 _SAME = 3e-3
@@ -24,10 +25,18 @@ class Contest:
         self._entries: list[tuple[float, Minimum]] = []
         self._best_score = math.inf
         self.winner = Minimum(math.inf, Poles())
+        self._surveyed = self.winner  # whose residuals `_promising` was found for
+        self._promising: list[Pair] = []
 
     @property
     def ranking(self) -> list[Poles]:
-        return [minimum.poles for _, minimum in sorted(self._entries, key=lambda entry: entry[0])]
+        """The distinct minima, best first."""
+        ranked, last = [], -math.inf
+        for score, minimum in sorted(self._entries, key=lambda entry: entry[0]):
+            if not score < last + _SAME:
+                ranked.append(minimum.poles)
+                last = score
+        return ranked
 
     def enter(self, starts: Iterable[Poles]) -> bool:
         """Descend from each. True if that found a better minimum."""
@@ -73,9 +82,16 @@ class Contest:
         if not count or (attempt % 3 == 1 and count <= 6):
             return starts.everything(best.counts)
         if attempt % 3 == 2:  # add a pair, then drop the one that is missed least
-            larger = self._descender.explore(best.with_pairs(starts.random()), -math.inf).poles
+            larger = self._descender.explore(best.with_pairs(self._new_pair()), -math.inf).poles
             return min((larger.without_pairs(i) for i in range(count)), key=self._descender.value)
         return starts.vary(best)
+
+    def _new_pair(self) -> Pair:
+        if self._descender.constraints.non_negative and self.winner is not self._surveyed:
+            self._surveyed = self.winner
+            present = self._descender.solve(self.winner.poles)
+            self._promising = promising_pairs(present, 3) if present else []
+        return self._promising.pop(0) if self._promising else self.starts.random()
 
     def _swap_drude(self, poles: Poles) -> Poles | None:
         """The same order with the lowest pair made a Drude term, or the other way round."""

@@ -4,20 +4,26 @@ from __future__ import annotations
 
 import math
 import random
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from functools import cached_property
 
 from ..base.progress import Progress, no_progress
 from ..core.constraints import Counts
 from ..core.coordinates import Poles
 from ..core.native import Damping
+from ..options import Penalty
 from .contest import Contest
 from .descent import FINE, ROUGH, Descender, Minimum
-from .solution import Solution
+from .guides import calmed
+from .narrow import missing, narrow_lines
+from .solution import Solution, cheapest, padded
 from .starts import Starts
 from .thinning import Thinner
 
 # Above this order one more real pole matters little and descents are dear, so growth is by pairs.
 _SMALL = 12
+_MOST_RIVALS = 4  # solutions that are compared when the best of them rings
+_DEGENERATE = 1.02  # a model whose S is this many times a smaller one's has broken down
 _BLUR = 0.1  # in log(Ẽζ)
 _MEDIUM_POINTS = 2000  # a very long spectrum is approached through a copy of this length
 
@@ -25,6 +31,16 @@ _MEDIUM_POINTS = 2000  # a very long spectrum is approached through a copy of th
 def coarse_points(order: int) -> int:
     """How many points are enough to search for this many poles."""
     return max(72, 8 * order)
+
+
+def _patience(order: int, thorough: bool) -> int:
+    """How many variations in a row may fail before the search at this order ends."""
+    pairs = order // 2
+    if order % 2:
+        return pairs if thorough and order < _SMALL else 0
+    if order > _SMALL:
+        return 2 if thorough else 1
+    return min(4 * pairs, 16) if thorough else min(pairs - 1, 3)
 
 
 class Growth:
@@ -35,51 +51,67 @@ class Growth:
         self._thinners = [Thinner(data) for data in descender.spectra]
         self._medium = descender.on([thin(_MEDIUM_POINTS) for thin in self._thinners])
         self._constraints = descender.constraints
+        self._narrow_lines = [line for data in descender.spectra for line in narrow_lines(data)]
 
     def with_counts(self, counts: Counts, progress: Progress = no_progress) -> Solution | None:
         """The best model with exactly these terms."""
         poles = Poles(ohm=counts.ohm)
+        if poles.counts == counts:
+            return self._full.solve(poles)
+        smaller = [self._constant]
         while poles.counts != counts:
-            coarse = self._coarse(self._full.solve(poles), poles.counts.order + 2)
-            contest = self._contest(coarse, poles, given=True)
-            contest.enter(
-                self._next_term(poles, counts, contest.starts) for _ in range(self._tries(3))
+            present = self._full.solve(poles)
+            if present and self._is_sound(present):
+                smaller.append(present)
+            contest = self._contest(
+                self._coarse(present, poles.counts.order + 2), poles, given=True
             )
+            contest.enter(self._next_starts(poles, counts, contest.starts))
             poles = contest.winner.poles
             progress(poles.counts.order, counts.order)
-            if poles.counts == counts:
-                patience = min(6 + 3 * counts.real_poles + 2 * counts.lorentz**2, 48)
-                contest.shake(self._tries(patience))
-                return self._finish(contest, FINE)
-        return self._full.solve(poles)
+        patience = min(6 + 3 * counts.real_poles + 2 * counts.lorentz**2, 48)
+        contest.shake(self._tries(patience))
+        best = self._finish(contest.ranking, FINE)
+
+        # So many terms can be too alike to solve for. Some of them then get no weight.
+        if not best or any(best.S > _DEGENERATE * each.S for each in smaller):
+            fewer = self.converge(min(smaller, key=lambda solution: solution.cost))
+            if not best or fewer.cost < best.cost:
+                return padded(fewer, poles)
+        return best
 
     def from_start(self, start: Poles) -> Solution | None:
         """The minimum nearest to `start`."""
-        return self._full.solve(self._refine(start, FINE).poles)
+        solution = self._full.solve(self._refine(start, FINE).poles)
+        return solution if solution and self._is_sound(solution) else None
 
-    def by_order(self, limit: int) -> Iterator[Solution]:
-        """The best model found of each order from zero up, leaving out orders that have none."""
-        parent = self._full.solve(Poles())
-        assert parent, "a constant is never degenerate"
-        yield parent
+    def by_order(self, limit: int, thorough: bool) -> Iterator[Solution]:
+        """The best model found of each order from zero up, leaving out orders that have none.
+
+        `limit` only ends the series, so a higher one yields all that a lower one does. A series
+        that is not `thorough` is for choosing an order, which then needs `polish`.
+        """
+        parent: Solution | None = self._constant
         odd: Poles | None = None
+        yield self._constant
         for order in range(2, limit + 2, 2):  # each round tries order − 1 and order
+            assert parent
             coarse = self._coarse(parent, order)
             before = odd
             odd = None
-            if order <= _SMALL or order - 1 == limit:
+            if order <= _SMALL or thorough:
                 contest = self._contest(coarse, parent.poles)
                 contest.enter(self._odd_starts(parent.poles, before, contest.starts))
-                if solution := self._finish(contest, ROUGH):
+                contest.shake(self._tries(_patience(order - 1, thorough)))
+                if solution := self._finish(contest.ranking, ROUGH):
                     odd = solution.poles
                     yield solution
             if order > limit:
                 return
             contest = self._contest(coarse, parent.poles)
             contest.enter(self._even_starts(parent.poles, odd, contest.starts))
-            patience = min(order // 2 - 1, 3) if order <= _SMALL else 1
-            contest.shake(self._tries(patience), swap_terms=True)
-            parent = self._finish(contest, ROUGH)
+            contest.shake(self._tries(_patience(order, thorough)), swap_terms=True)
+            parent = self._finish(contest.ranking, ROUGH)
             if not parent:
                 return
             yield parent
@@ -93,8 +125,11 @@ class Growth:
         contest.resume(solution.poles)
         patience = min(3 * order, 24) if order <= _SMALL else 8
         contest.shake(self._tries(patience), swap_terms=True)
-        polished = self._finish(contest, FINE)
-        return polished if polished and polished.S <= solution.S else solution
+        return cheapest(self._finish(contest.ranking, FINE), solution)
+
+    def converge(self, solution: Solution) -> Solution:
+        """The same minimum, to full accuracy."""
+        return cheapest(self._finish([solution.poles], FINE), solution)
 
     def _tries(self, usual: int) -> int:
         return math.ceil(usual * self._effort)
@@ -121,6 +156,26 @@ class Growth:
         """Unless its counts are `given`, a model has no more parameters than there are values."""
         most = math.inf if given else self._constraints.values([max(self._full.spectra, key=len)])
         return Contest(coarse, Starts(coarse, coarse.solve(parent), self._rng), most)
+
+    def _next_starts(self, poles: Poles, goal: Counts, starts: Starts) -> Iterator[Poles]:
+        for _ in range(self._tries(3)):
+            yield self._next_term(poles, goal, starts)
+        if poles.counts.real_poles == goal.real_poles:
+            yield from self._informed_starts(poles, starts)
+
+    def _informed_starts(self, poles: Poles, starts: Starts) -> Iterator[Poles]:
+        """A pair more, where the data call for one that a blind start would not find."""
+        if self._constraints.is_lossless:
+            return
+        for pair in missing(self._narrow_lines, poles.pairs)[:2]:
+            # Until the other poles have settled, the penalty would widen such a line and lose it.
+            yield self._unpenalised.refine(poles.with_pairs(pair), ROUGH).poles
+        if self._constraints.non_negative:
+            yield from map(poles.with_pairs, starts.promising(self._tries(2)))
+
+    @cached_property
+    def _unpenalised(self) -> Descender:
+        return self._medium.under(self._constraints._replace(penalty=Penalty(0, 0, 0, 0)))
 
     def _next_term(self, poles: Poles, goal: Counts, starts: Starts) -> Poles:
         if len(poles.drude) < goal.drude:
@@ -152,6 +207,7 @@ class Growth:
                 yield even.with_pairs(starts.outside(above))
             return
         small = even.counts.order < _SMALL
+        yield from self._informed_starts(even, starts)
         yield even.with_pairs(starts.peak())
         yield even.with_pairs(starts.outside(above=True) if small else starts.peak())
         for _ in range(self._tries(1)):
@@ -168,10 +224,33 @@ class Growth:
             poles = self._medium.refine(poles, tolerance).poles
         return self._full.refine(poles, tolerance)
 
-    def _finish(self, contest: Contest, tolerance: float) -> Solution | None:
-        """The winner, taken to its minimum on all the data."""
-        for poles in contest.ranking:
-            minimum = self._refine(poles, tolerance)
-            if solution := self._full.solve(minimum.poles.ascending()):
-                return solution
-        return None
+    def _finish(self, ranking: Sequence[Poles], tolerance: float) -> Solution | None:
+        """The winner, taken to its minimum on all the data. If that rings, it meets its rivals."""
+        found: list[Solution] = []
+        for poles in ranking:
+            solution = self._converged(poles, tolerance)
+            if not solution:
+                continue
+            found.append(solution)
+            if not solution.rings:
+                break
+            if len(found) == 1 and (calm := calmed(self._full, solution, tolerance)):
+                found.append(calm)
+            if len(found) >= _MOST_RIVALS:
+                break
+        return min(found, key=lambda solution: solution.cost, default=None)
+
+    def _converged(self, start: Poles, tolerance: float) -> Solution | None:
+        minimum = self._refine(start, tolerance)
+        solution = self._full.solve(minimum.poles.ascending())
+        return solution if solution and self._is_sound(solution) else None
+
+    def _is_sound(self, solution: Solution) -> bool:
+        """Weights of zero give a constant, so only a solve that broke down can be worse."""
+        return solution.S <= self._constant.S * (1 + 1e-6) + 1e-9
+
+    @cached_property
+    def _constant(self) -> Solution:
+        solution = self._full.solve(Poles())
+        assert solution, "a constant is never degenerate"
+        return solution

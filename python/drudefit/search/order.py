@@ -5,16 +5,17 @@ from __future__ import annotations
 import math
 
 from ..base.progress import Progress
-from ..core.native import Damping
 from ..options import Options
 from .growth import Growth
 from .misfit import looks_like_noise, sign_runs, size_of
-from .solution import Outcome, Solution
+from .solution import Outcome, Solution, cheapest
 
 DEFAULT_MAX_ORDER = 40
 # Fractions of the S of a constant ε: at the first the fit is good enough for any solver; above
 # the second it is still poor.
 _GOOD_ENOUGH, _POOR = 1e-3, 0.1
+_GAIN = 1e-4  # the least fraction by which a larger model must be better
+_NEAR = 1.1  # a roughly converged S may be this many times too high
 _DOUBT = 800  # independent values, at which a pair must remove 3% of E
 # How many further poles may fail to help before growth ends.
 _LOOK_AHEAD, _TARGET_LOOK_AHEAD = 4, 8
@@ -22,7 +23,7 @@ _LOOK_AHEAD, _TARGET_LOOK_AHEAD = 4, 8
 
 def choose(growth: Growth, options: Options, progress: Progress) -> Outcome:
     limit = DEFAULT_MAX_ORDER if options.max_order is None else options.max_order
-    sizes = growth.by_order(limit)
+    sizes = growth.by_order(limit, thorough=not options.automatic)
     best = constant = next(sizes)
     tried = [constant]
     exact = 1e-12 * math.hypot(*size_of(constant.spectra))
@@ -34,24 +35,32 @@ def choose(growth: Growth, options: Options, progress: Progress) -> Outcome:
                 stop = "a larger model would have more parameters than the data have values"
             break
         progress(solution.order, limit)
-        lower = solution.S < (1 - 1e-4) * min(smaller.S for smaller in tried)
-        if lower and (not options.automatic or _pays(best, solution, constant.S)):
+        if options.target is not None and solution.S < _NEAR * options.target:
+            solution = growth.converge(solution)
+        if _is_better(solution, best, tried, options):
             best = solution
         tried.append(solution)
 
+    if not options.automatic:
+        # A smaller model may gain more by converging than the best one does.
+        for solution in [each for each in tried if each is best or each.cost < _NEAR * best.cost]:
+            converged = growth.converge(solution)
+            if solution is best or converged.cost < (1 - _GAIN) * best.cost:
+                best = cheapest(converged, best)
+        return Outcome(best, [each for each in tried if each.S >= best.S], stop)
     best = growth.polish(best)
     tried.append(best)
-    if options.automatic and best.constraints.damping is not Damping.LOSSLESS:
+    if not best.constraints.is_lossless:
         best = _as_conductor(growth, best, constant.S)
-    # The quick pass may have stepped over a smaller model that a closer look finds.
-    if options.target is not None and best.S <= options.target:
-        for smaller in [solution for solution in reversed(tried) if solution.order < best.order]:
-            if smaller.S < 2 * options.target and smaller.order >= best.order - 2:
-                polished = growth.polish(smaller)
-                tried.append(polished)
-                if polished.S <= options.target:
-                    best = polished
     return Outcome(best, tried, stop)
+
+
+def _is_better(new: Solution, best: Solution, tried: list[Solution], options: Options) -> bool:
+    if new.cost >= (1 - _GAIN) * min(smaller.cost for smaller in tried):
+        return False
+    if not options.automatic:
+        return new.S < best.S
+    return (best.rings and not new.rings) or _pays(best, new, tried[0].S)
 
 
 def _as_conductor(growth: Growth, solution: Solution, constant_s: float) -> Solution:
@@ -62,7 +71,11 @@ def _as_conductor(growth: Growth, solution: Solution, constant_s: float) -> Solu
     ohmic = drude._replace(drude=(), debye=drude.debye + drude.drude, ohm=True)
     for poles in (drude, ohmic) if solution.constraints.complex_weights else (drude,):
         simpler = growth.from_start(poles)
-        if simpler and not _pays(simpler, solution, constant_s):
+        if (
+            simpler
+            and (solution.rings or not simpler.rings)
+            and not _pays(simpler, solution, constant_s)
+        ):
             return simpler
     return solution
 

@@ -3,16 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from ..base.arrays import Complex
 from ..base.immutable import unchecked
 from ..core.constraints import Constraints
 from ..core.coordinates import Poles
+from ..core.ringing import Bulge, bulges_of
 from ..model import Model
 from ..spectrum import Spectrum
+
+_NEARLY_RINGS = 0.9
+_RINGING_PRICE = 5  # a model that rings must have an S this many times lower
+_NO_EVIDENCE = 1e9
 
 
 @dataclass(frozen=True)
@@ -26,6 +33,8 @@ class Solution:
     residuals: Sequence[Complex]
     contacts: Sequence[list[float]]  # energies at which passivity holds ε″ at zero
     S: float
+    tamed: bool = False  # parameters that the data leave open were set to make it smooth
+    unused: int = 0  # terms that were asked for but could not be solved for
 
     @cached_property
     def models(self) -> list[Model]:
@@ -37,7 +46,59 @@ class Solution:
 
     @property
     def free_parameters(self) -> int:
-        return self.constraints.parameters(self.poles.counts, len(self.spectra))
+        count = self.constraints.parameters(self.poles.counts, len(self.spectra))
+        return min(count, self.constraints.values(self.spectra)) if self.tamed else count
+
+    @cached_property
+    def bulges(self) -> list[list[Bulge]]:
+        """Where each model rings, or nearly does."""
+        pairs = zip(self.models, self.spectra, strict=True)
+        return [bulges_of(model, data, _NEARLY_RINGS) for model, data in pairs]
+
+    @property
+    def rings(self) -> bool:
+        """As far as the search cares: with a penalty of the user's own, it does not."""
+        return self.constraints.penalty is None and any(self.bulges)
+
+    @property
+    def cost(self) -> float:
+        """S, and a multiple of it for ringing: what the search makes least."""
+        if not self.rings:
+            return self.S
+        # With few values to spare, a line that hides from the samples can fit any of them.
+        is_evidence = 2 * self.free_parameters <= self.constraints.values(self.spectra)
+        return self.S * _RINGING_PRICE if is_evidence else _NO_EVIDENCE + self.S
+
+
+def cheapest(challenger: Solution | None, holder: Solution) -> Solution:
+    """The challenger, if it has both the lower cost and the lower S."""
+    wins = challenger and challenger.cost <= holder.cost and challenger.S <= holder.S
+    return challenger if challenger and wins else holder
+
+
+def padded(solution: Solution, spare: Poles) -> Solution:
+    """The same ε with as many terms as `spare` has: the added ones are its last, without weight."""
+    poles = solution.poles
+    drude = spare.drude[len(poles.drude) :]
+    debye = spare.debye[len(poles.debye) :]
+    pairs = spare.pairs[len(poles.pairs) :]
+    added = [complex(frequency, -min(width, frequency) / 2) for frequency, width in pairs]
+    parameters = [
+        each
+        | {
+            "gamma": np.concatenate((drude, each["gamma"], debye)),
+            # −0 marks a Debye term: see terms.split.
+            "sigma_drude": np.concatenate(
+                ([0.0] * len(drude), each["sigma_drude"], [-0.0] * len(debye))
+            ),
+            "poles": np.concatenate((each["poles"], added)),
+            "sigma": np.concatenate((each["sigma"], np.zeros(len(added)))),
+        }
+        for each in solution.parameters
+    ]
+    poles = Poles(drude + poles.drude, poles.pairs + pairs, poles.debye + debye, spare.ohm)
+    unused = len(drude + debye) + len(pairs)
+    return replace(solution, poles=poles, parameters=parameters, unused=unused)
 
 
 class Outcome(NamedTuple):

@@ -14,6 +14,7 @@ from ..core.coordinates import Pair, Poles
 from ..core.native import Damping
 from .descent import Descender
 from .solution import Solution
+from .survey import promising_pairs
 
 
 class Starts:
@@ -26,6 +27,7 @@ class Starts:
         self._power: list[float] = power[order].tolist()
         self._cumulative = list(itertools.accumulate(self._power))
         self._damping, self._rng = descender.constraints.damping, rng
+        self._present = present
         self.low, self.high = self._energy[0], self._energy[-1]
 
     def peak(self) -> Pair:
@@ -46,6 +48,10 @@ class Starts:
         frequency = self._energy[top]
         width = self._energy[right] - self._energy[left] or frequency
         return frequency, min(0.7 * width, 1.5 * frequency)
+
+    def promising(self, count: int) -> list[Pair]:
+        """The pairs that would lower the present misfit most."""
+        return promising_pairs(self._present, count) if self._present else []
 
     def outside(self, above: bool | None = None) -> Pair:
         """Beyond the data, usually above them."""

@@ -16,7 +16,7 @@ from ..errors import InputError
 from ..model import MAX_PAIRS, Model
 from ..options import Options
 from ..spectrum import Spectrum
-from . import order, paper
+from . import few_points, order, paper
 from .descent import Descender
 from .growth import Growth
 from .misfit import has_falling_index, needs_loss
@@ -53,6 +53,8 @@ def shows_no_loss(descender: Descender, options: Options) -> bool:
         return False
     if options.start and not is_lossless(options.start):
         return False
+    if few_points.are_few(descender.spectra):
+        return not any(data.eps.imag.any() for data in descender.spectra)
     for data in descender.spectra:
         weights = data.error_real**-2
         dispersion = (data.eps.real - np.average(data.eps.real, weights=weights)) / data.error_real
@@ -67,6 +69,8 @@ def _search(descender: Descender, options: Options, progress: Progress) -> Outco
         start = _poles_of_start(options.start, options, descender.constraints.damping)
         best = growth.from_start(start)
         stop = "descended from the given start"
+    elif not options.has_counts and few_points.are_few(descender.spectra):
+        return few_points.match(descender, options)
     elif not options.has_counts:
         return order.choose(growth, options, progress)
     elif options.method == "paper":

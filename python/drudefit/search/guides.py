@@ -1,0 +1,113 @@
+"""Made-up samples of little weight, which keep a model smooth where the data say nothing."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..base.arrays import Real
+from ..base.immutable import replaced
+from ..core.coordinates import Poles
+from ..core.ringing import Bulge
+from ..model import rms
+from ..spectrum import Spectrum, gap_at
+from .descent import Descender
+from .solution import Solution
+
+_ATTEMPTS = 6  # each with twice the weight of the last
+_WITHIN = np.array([0.25, 0.5, 0.75])  # the places of guides in an interval
+
+
+class Guides(NamedTuple):
+    """Guides lie on the straight lines that join the data, and beyond them at their end values."""
+
+    energy: Real
+    weight: Real  # relative to that of the samples nearby
+
+    def joined_to(self, data: Spectrum) -> Spectrum:
+        new = ~np.isin(self.energy, data.energy)
+        energy, first = np.unique(self.energy[new], return_index=True)
+        weight = self.weight[new][first]
+        places = np.searchsorted(data.energy, energy)
+
+        def column(values: Real, divisor: Real | float = 1.0) -> Real:
+            return np.insert(values, places, np.interp(energy, data.energy, values) / divisor)
+
+        return replaced(
+            data,
+            energy=np.insert(data.energy, places, energy),
+            eps=column(data.eps),
+            error_real=column(data.error_real, weight),
+            error_imag=column(data.error_imag, weight),
+        )
+
+
+def within(data: Spectrum, intervals: Sequence[int]) -> Real:
+    """The energies of guides in these intervals."""
+    low = data.energy[list(intervals)]
+    high = data.energy[[interval + 1 for interval in intervals]]
+    return np.ravel(low[:, None] + (high - low)[:, None] * _WITHIN)
+
+
+def with_guides(descender: Descender, guides: Sequence[Guides]) -> Descender:
+    pairs = zip(guides, descender.spectra, strict=True)
+    return descender.on([each.joined_to(data) for each, data in pairs])
+
+
+def without_guides(solution: Solution, spectra: Sequence[Spectrum]) -> Solution:
+    """The same models, judged on the real samples alone."""
+    residuals = [
+        residual[np.searchsorted(guided.energy, data.energy)]
+        for residual, guided, data in zip(
+            solution.residuals, solution.spectra, spectra, strict=True
+        )
+    ]
+    return dataclasses.replace(solution, spectra=spectra, residuals=residuals, S=rms(residuals))
+
+
+def calmed(descender: Descender, ringing: Solution, tolerance: float) -> Solution | None:
+    """A solution nearby that does not ring, held by guides in the intervals where this one does."""
+    guides = [Guides(np.empty(0), np.empty(0))] * len(descender.spectra)
+    solution = ringing
+    for attempt in range(_ATTEMPTS):
+        guides = [
+            _reinforced(*each, solution.S * 2**attempt)
+            for each in zip(guides, solution.bulges, solution.spectra, strict=True)
+        ]
+        guided = with_guides(descender, guides)
+        minimum = guided.refine(_widened(solution), tolerance)
+        found = guided.solve(minimum.poles.ascending())
+        if not found:
+            return None
+        solution = without_guides(found, descender.spectra)
+        if not solution.rings:
+            return solution
+    return None
+
+
+def _reinforced(guides: Guides, bulges: list[Bulge], data: Spectrum, misfit: float) -> Guides:
+    """With guides at each bulge, where the data's own step costs about as much as `misfit`."""
+    for interval, peak, _ in bulges:
+        around = data.eps[max(interval - 1, 0) : interval + 3]
+        step = max(abs(np.diff(around)).max(), 0.02 * abs(data.eps[interval]), 2e-3)
+        error = max(data.error_real[interval], data.error_imag[interval])
+        energy = np.append(within(data, [interval]), peak)
+        weight = np.full(len(energy), 0.5 * misfit * error / step + 1e-12)
+        # Of two guides at one energy, the first counts.
+        guides = Guides(np.append(energy, guides.energy), np.append(weight, guides.weight))
+    return guides
+
+
+def _widened(solution: Solution) -> Poles:
+    """With each line at a bulge as wide as the spacing, or it could slip between the guides."""
+    pairs = list(solution.poles.pairs)
+    for data, bulges in zip(solution.spectra, solution.bulges, strict=True):
+        for bulge in bulges:
+            gap = gap_at(data, bulge.energy)
+            for index, (frequency, width) in enumerate(pairs):
+                if abs(frequency - bulge.energy) < gap and width < gap:
+                    pairs[index] = frequency, min(gap, frequency)
+    return solution.poles._replace(pairs=tuple(pairs))
