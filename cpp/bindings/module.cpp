@@ -98,13 +98,14 @@ py::list find_bulges(const py::dict& model, const Array<double>& energy, const A
   return bulges;
 }
 
-Array<double> fit_nonnegative(const Array<double>& rows, const Array<double>& target) {
+Array<double> fit_nonnegative(const Array<double>& rows, const Array<double>& target,
+                              double enough) {
   if (rows.ndim() != 2 || rows.shape(1) != target.size()) {
     throw py::value_error("each row must be as long as the target");
   }
   const Eigen::Map<const Eigen::MatrixXd> columns(rows.data(), rows.shape(1), rows.shape(0));
   const Eigen::Map<const Eigen::VectorXd> values(target.data(), target.size());
-  return to_array(drudefit::detail::fit_nonnegative(columns, values, check_signals));
+  return to_array(drudefit::detail::fit_nonnegative(columns, values, enough, check_signals));
 }
 
 // Each name is that of a field of Counts or Constraints, in python/drudefit/core/constraints.py.
@@ -159,7 +160,7 @@ PYBIND11_MODULE(DRUDEFIT_MODULE, module) {
   module.def("vector_width", [] { return drudefit::detail::kLanes; });
   module.def("gain_bands", find_gain, "model"_a);
   module.def("bulges", find_bulges, "model"_a, "energy"_a, "eps"_a, "threshold"_a);
-  module.def("fit_nonnegative", fit_nonnegative, "rows"_a, "target"_a);
+  module.def("fit_nonnegative", fit_nonnegative, "rows"_a, "target"_a, "enough"_a);
 
   bind_options(module);
   bind_callable<Objective>(module, "Objective")

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import warnings
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
-from .assess import diagnosis
+from .assess import diagnosis, workload
+from .assess.outliers import outliers_of, with_lone_misses
 from .base.checks import check_choice
 from .base.progress import Progress, no_progress
 from .errors import DrudefitWarning, InputError
@@ -15,8 +16,12 @@ from .model import Model, residuals_of, rms
 from .options import Options, Penalty
 from .result import BestOfOrder, FitResult, JointResult, Result, Search, make_result
 from .search import strategy
+from .search.descent import Descender
 from .search.solution import Solution
-from .spectrum import WEIGHTS, Spectrum, check_spectrum
+from .spectrum import WEIGHTS, Spectrum, check_spectrum, without_rows
+
+# A robust fit is repeated without the rows that it shows to be bad, at most this often.
+_ROBUST_REFITS = 2
 
 
 def fit(
@@ -40,10 +45,12 @@ def fit(
     effort: float = 1.0,
     seed: int = 0,
     backend: str = "compiled",
+    robust: bool = False,
 ) -> FitResult:
     """Find the Drude-Lorentz model that fits `data` best.
 
-    With no size given, poles are added for as long as they pay.
+    With no size given, poles are added for as long as they pay. Up to six points are matched
+    exactly, by the smallest and smoothest model that can.
 
     Args:
         data: the measured permittivity.
@@ -65,6 +72,7 @@ def fit(
         effort: scales the number of starts.
         seed: the same seed gives the same result.
         backend: "compiled", or "numpy" to run the same search on `drudefit.reference`.
+        robust: leave out rows that their neighbours contradict, and report which.
     """
     keywords = {name: value for name, value in locals().items() if name != "data"}
     return run(FitResult, *prepare([data], keywords))
@@ -97,25 +105,61 @@ def prepare(
     return checked, options
 
 
+def issue(message: str) -> None:
+    warnings.warn(message, DrudefitWarning, stacklevel=4)
+
+
 def run(
     kind: type[Result],
     spectra: Sequence[Spectrum],
     options: Options,
     progress: Progress = no_progress,
+    announce: Callable[[str], None] = issue,
 ) -> Result:
-    """Searches, and assesses what was found. The arguments come from `prepare`."""
+    """Searches, and assesses what was found. The arguments come from `prepare`.
+
+    `announce` gets the warnings that cannot wait for the result.
+    """
     tally: Counter[str] = Counter()
-    descender = strategy.make_descender(spectra, options, tally)
-    lossless = strategy.shows_no_loss(descender, options)
-    best, tried, stop = strategy.search(descender, options, lossless, progress)
+    outliers = [outliers_of(data) for data in spectra]
+    descender, lossless = _set_up(spectra, outliers, options, tally)
+    constraints = descender.constraints.lossless() if lossless else descender.constraints
+    for message in workload.warnings_at_start(descender.spectra, options, constraints):
+        announce(message)
+    outcome = strategy.search(descender, options, lossless, progress)
+
+    for _ in range(_ROBUST_REFITS if options.robust else 0):
+        more = list(map(with_lone_misses, spectra, outliers, outcome.best.residuals))
+        if more == outliers:
+            break
+        outliers = more
+        descender, lossless = _set_up(spectra, outliers, options, tally)
+        outcome = strategy.search(descender, options, lossless, progress)
+    best, tried, stop = outcome
     search = Search(stop, tally["descents"], tally["evaluations"])
 
-    for message in diagnosis.too_many_parameters(best):
-        warnings.warn(message, DrudefitWarning, stacklevel=3)
-    found = diagnosis.diagnose(best, tried, descender, options, lossless)
+    distorted = any(outliers) and not options.robust
+    found = [
+        *diagnosis.name_outliers(spectra, outliers, discounted=options.robust),
+        *diagnosis.diagnose(best, descender, options, lossless, explained=distorted),
+    ]
     # The S that is reported is that of the model as it is handed over.
-    chosen = _kept(best)._replace(S=rms(residuals_of(best.models, spectra)))
-    return make_result(kind, spectra, chosen, map(_kept, tried), options, search, found)
+    chosen = _kept(best)._replace(S=rms(residuals_of(best.models, best.spectra)))
+    others = [_kept(each) for each in tried if not each.rings]
+    return make_result(kind, spectra, chosen, others, options, search, found, outliers)
+
+
+def _set_up(
+    spectra: Sequence[Spectrum],
+    outliers: Sequence[Sequence[int]],
+    options: Options,
+    tally: Counter[str],
+) -> tuple[Descender, bool]:
+    """A descender on the rows that are to be fitted, and whether those show no loss."""
+    if options.robust:
+        spectra = list(map(without_rows, spectra, outliers))
+    descender = strategy.make_descender(spectra, options, tally)
+    return descender, strategy.shows_no_loss(descender, options)
 
 
 def _kept(solution: Solution) -> BestOfOrder:

@@ -58,6 +58,7 @@ class Options:
     effort: float = 1.0
     seed: int = 0
     backend: str = "compiled"
+    robust: bool = False
 
     @classmethod
     def from_keywords(cls, keywords: dict[str, Any]) -> Options:
@@ -87,7 +88,7 @@ class Options:
                     )
         if self.passive is None:
             object.__setattr__(self, "passive", self.method != "paper")
-        for name in ("ohm", "passive"):
+        for name in ("ohm", "passive", "robust"):
             value = getattr(self, name)
             if not isinstance(value, bool | np.bool_):
                 raise InputError(f"{name} must be True or False, not {value!r}")

@@ -7,16 +7,17 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, NamedTuple, Self, TypeVar
 
 from .base.arrays import Complex
-from .base.immutable import Immutable, unchecked
+from .base.immutable import Immutable, replaced, unchecked
 from .base.writing import PathLike
 from .errors import InputError
 from .model import Model, hazards_of, residuals_of, rms
 from .options import Options
-from .spectrum import Spectrum
+from .spectrum import Spectrum, without_rows
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from .assess.accuracy import WorstError
     from .assess.uncertainty import Uncertainty
 
 
@@ -44,7 +45,7 @@ class BaseResult(Immutable):
     """What the results for one and for several spectra share.
 
     Attributes:
-        S: the rms of the weighted residuals, √(E/2N).
+        S: the rms of the weighted residuals, √(E/2N), without the rows that were discounted.
         options: the options of the fit, seed included.
         search: how the search ended.
         warnings: what to know before using the model.
@@ -57,9 +58,14 @@ class BaseResult(Immutable):
     _spectra: tuple[Spectrum, ...]
     _best: BestOfOrder
     _tried: tuple[BestOfOrder, ...]
+    _outliers: tuple[tuple[int, ...], ...]  # the rows of each spectrum
 
     def __init__(self, *args: object, **kwargs: object) -> None:
         raise InputError("results come from fit, fit_joint and load_result")
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Pickles of format version 1 have no outliers."""
+        super().__setstate__({"_outliers": ((),) * len(state["_spectra"])} | state)
 
     @property
     def free_parameters(self) -> int:
@@ -68,26 +74,31 @@ class BaseResult(Immutable):
     @property
     def S_expected(self) -> float:
         """The S of a perfect model, if the errors are right: √(1 − parameters/2N)."""
-        values = 2 * sum(len(data) for data in self._spectra)
+        values = 2 * sum(len(data) for data in contents_of(self).fitted)
         return math.sqrt(max(0, 1 - self.free_parameters / values))
 
     @property
     def by_order(self) -> dict[int, Self]:
         """For every order tried, the best fit of at most that order. S never rises along it."""
-        results: dict[int, Self] = {}
-        best = self._tried[0]
-        for size in self._tried:
-            if size.S < best.S:
-                best = size
-            if best == self._best:
-                results[size.order] = self
-                continue
-            search = self.search._replace(stop=f"the best found of at most order {size.order}")
-            hazards = [hazard for model in best.models for hazard in hazards_of(model)]
-            results[size.order] = make_result(
-                type(self), self._spectra, best, [best], self.options, search, hazards
-            )
-        return results
+        return {
+            order: self if best == self._best else self._of_other_order(order, best)
+            for order, best in contents_of(self).ladder.items()
+        }
+
+    def _of_other_order(self, order: int, best: BestOfOrder) -> Self:
+        from .assess.model_checks import check_models
+
+        warnings = check_models(best.models, contents_of(self).fitted, self.options)
+        search = self.search._replace(stop=f"the best found of at most order {order}")
+        return replaced(
+            self, S=best.S, search=search, warnings=tuple(warnings), _best=best, _tried=(best,)
+        )
+
+    def floor(self) -> float:
+        """The least S that any passive model, of any size, can reach on these data."""
+        from .assess.floor import floor_of
+
+        return floor_of(contents_of(self).fitted, self._best.models, self.options)
 
     def save(self, path: PathLike) -> None:
         """Write everything, data included, as JSON that `load_result` restores exactly."""
@@ -149,6 +160,18 @@ class FitResult(BaseResult):
         """(model − data) / error at each energy, for ε′ and ε″ as real and imaginary part."""
         return residuals_of(self._best.models, self._spectra)[0]
 
+    @property
+    def outliers(self) -> tuple[int, ...]:
+        """The indices of the rows of `data` that their neighbours contradict."""
+        return self._outliers[0]
+
+    @property
+    def worst_errors(self) -> dict[str, WorstError]:
+        """For "n", "k" and "reflectance": the largest `error`, and its photon `energy` in eV."""
+        from .assess.accuracy import worst_errors
+
+        return worst_errors(self.model, contents_of(self).fitted[0])
+
     def uncertainty(self, bootstrap: int = 0, seed: int = 0) -> Uncertainty:
         """Standard errors and confidence bands: linearised, or from `bootstrap` refits."""
         from .assess.uncertainty import estimate
@@ -176,6 +199,18 @@ class JointResult(BaseResult):
         return tuple(residuals_of(self._best.models, self._spectra))
 
     @property
+    def outliers(self) -> tuple[tuple[int, ...], ...]:
+        """As for a single fit, for each spectrum."""
+        return self._outliers
+
+    @property
+    def worst_errors(self) -> tuple[dict[str, WorstError], ...]:
+        """As for a single fit, for each spectrum."""
+        from .assess.accuracy import worst_errors
+
+        return tuple(map(worst_errors, self.models, contents_of(self).fitted))
+
+    @property
     def S_each(self) -> tuple[float, ...]:
         """S of each spectrum on its own."""
         return misfits_of(self)
@@ -192,6 +227,7 @@ def make_result(
     options: Options,
     search: Search,
     warnings: Iterable[str],
+    outliers: Iterable[Iterable[int]],
 ) -> Result:
     """Of several fits of one order, the one with the lowest S is kept."""
     worst_first = sorted(tried, key=lambda each: -each.S)
@@ -205,6 +241,7 @@ def make_result(
         _spectra=tuple(spectra),
         _best=best,
         _tried=tuple(lowest[order] for order in sorted(lowest)),
+        _outliers=tuple(map(tuple, outliers)),
     )
 
 
@@ -214,6 +251,26 @@ class Contents(NamedTuple):
     spectra: tuple[Spectrum, ...]
     best: BestOfOrder
     tried: tuple[BestOfOrder, ...]  # ascending in order
+    outliers: tuple[tuple[int, ...], ...]
+    robust: bool
+
+    @property
+    def fitted(self) -> tuple[Spectrum, ...]:
+        """The spectra without the rows that were discounted."""
+        if not self.robust:
+            return self.spectra
+        return tuple(map(without_rows, self.spectra, self.outliers))
+
+    @property
+    def ladder(self) -> dict[int, BestOfOrder]:
+        """For every order tried, the best fit of at most that order."""
+        ladder = {}
+        best = self.tried[0]
+        for each in self.tried:
+            if each.S < best.S:
+                best = each
+            ladder[each.order] = best
+        return ladder
 
     @property
     def models(self) -> tuple[Model, ...]:
@@ -229,10 +286,12 @@ class Contents(NamedTuple):
 
 
 def contents_of(result: BaseResult) -> Contents:
-    return Contents(result._spectra, result._best, result._tried)  # noqa: SLF001 (this module's class)
+    state = vars(result)
+    stored = (state[name] for name in ("_spectra", "_best", "_tried", "_outliers"))
+    return Contents._make((*stored, result.options.robust))
 
 
 def misfits_of(result: BaseResult) -> tuple[float, ...]:
     """S of each spectrum on its own."""
     contents = contents_of(result)
-    return tuple(rms([part]) for part in residuals_of(contents.models, contents.spectra))
+    return tuple(rms([part]) for part in residuals_of(contents.models, contents.fitted))

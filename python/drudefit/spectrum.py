@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -201,11 +202,28 @@ def gap_at(data: Spectrum, energy: float) -> float:
     return float(data.energy[above] - data.energy[above - 1])
 
 
+def position_of(data: Spectrum, energy: float, digits: int = 4) -> str:
+    """Such as "633 nm", in the unit of the data."""
+    return f"{from_energy(energy, data.unit):.{digits}g} {get_unit(data.unit).symbol}"
+
+
+def span_of(data: Spectrum, low: float, high: float, word: str = "to") -> str:
+    """Such as "400 to 800 nm", with enough digits to tell the ends apart."""
+    first, last = sorted(from_energy([low, high], data.unit))
+    digits = next((n for n in range(4, 12) if f"{first:.{n}g}" != f"{last:.{n}g}"), 4)
+    return f"{first:.{digits}g} {word} {last:.{digits}g} {get_unit(data.unit).symbol}"
+
+
+def without_rows(data: Spectrum, rows: Sequence[int]) -> Spectrum:
+    return select_rows(data, np.delete(np.arange(len(data)), rows)) if rows else data
+
+
 def summary_of(data: Spectrum) -> str:
     """Such as "49 points, 0.64 to 6.6 eV, error bars"."""
-    low, high = sorted(from_energy(data.energy[[0, -1]], data.unit))
     weights = "error bars" if data.weights == "errors" else f"{data.weights} weights"
-    return f"{len(data)} points, {low:.4g} to {high:.4g} {get_unit(data.unit).symbol}, {weights}"
+    if len(data) == 1:
+        return f"1 point, at {position_of(data, data.energy[0])}, {weights}"
+    return f"{len(data)} points, {span_of(data, data.energy[0], data.energy[-1])}, {weights}"
 
 
 def refractive_index(eps: Complex) -> Complex:

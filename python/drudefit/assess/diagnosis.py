@@ -7,74 +7,151 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ..core.native import Damping
-from ..model import Model, hazards_of
+from ..base.arrays import Complex
+from ..model import eps_at
 from ..options import Options
-from ..search.descent import ROUGH, Descender
-from ..search.misfit import has_falling_index, looks_like_noise, needs_loss, size_of
+from ..search import few_points
+from ..search.descent import Descender
+from ..search.misfit import looks_like_noise, needs_loss, size_of
 from ..search.solution import Solution
-from ..spectrum import Spectrum, gap_at
+from ..spectrum import Spectrum, position_of, span_of
+from .causes import cause_of_misfit
+from .model_checks import check_models, of_spectrum
+from .workload import too_many_parameters
 
-# A misfit above this fraction of the data's own size asks for an explanation.
-_POOR = 0.05
-
-
-def too_many_parameters(solution: Solution) -> Iterator[str]:
-    values = solution.constraints.values(solution.spectra)
-    if solution.free_parameters > values:
-        yield (
-            f"the model has more parameters ({solution.free_parameters}) than the data have values "
-            f"({values}), so they are not determined; use fewer poles or more data"
-        )
+_POOR = 0.05  # a misfit above this fraction of the data's own size asks for an explanation
+_BEYOND_ERROR_BARS = 3  # and so does an S above this, where a perfect model has 1
+_NEARLY_CONSTANT = 0.05  # of |ε|: a variation so small that missing all of it would not be poor
+_MISSED = 0.25  # of that variation
+_HOLDS = 0.01  # of |ε|
+_MOST_LISTED = 8
 
 
 def diagnose(
-    solution: Solution,
-    tried: Sequence[Solution],
-    descender: Descender,
-    options: Options,
-    lossless: bool,
+    solution: Solution, descender: Descender, options: Options, lossless: bool, explained: bool
 ) -> list[str]:
-    """`lossless` says that the data show no loss, whichever way they were fitted in the end."""
-    found = list(too_many_parameters(solution))
-    if options.target is not None and solution.S > options.target:
+    """`lossless` says that the data show no loss, whichever way they were fitted in the end.
+
+    A misfit that is `explained` already, by bad rows, needs no other cause.
+    """
+    spectra = solution.spectra
+    found = list(
+        too_many_parameters(solution.free_parameters, solution.constraints.values(spectra))
+    )
+    complaint, goal = _complaint(solution, options, lossless)
+    if complaint and not explained:
         found.append(
-            f"the target S = {options.target:g} was not reached; the best is S = {solution.S:.4g} "
-            f"at order {solution.order}"
+            f"{complaint}: {cause_of_misfit(solution, descender, options, lossless, goal)}"
         )
-    for data, model in zip(solution.spectra, solution.models, strict=True):
-        found += _narrow_poles(data, model)
-        found += _gain_in_data(data, solution.S) if options.passive else hazards_of(model)
-    if lossless and needs_loss(solution) and not has_falling_index(solution.spectra):
-        found.append(
-            "the fit is poor: these lossless poles cannot follow the data; allow more of them, "
-            "a higher max_pole= or a lower eps_inf_min="
-        )
-    elif lossless and needs_loss(solution):
-        found.append(
-            "the fit is poor: the data have no loss to speak of, but more dispersion or noise than "
-            "lossless poles can follow; by the Kramers-Kronig relations a falling n needs "
-            "absorption, so supply k or narrow the range"
-        )
-    elif lossless and solution.constraints.damping is not Damping.LOSSLESS:
+    elif complaint:
+        found.append(f"{complaint}: the data are at fault, with their bad rows")
+    if lossless and not solution.constraints.is_lossless and not needs_loss(solution):
         found.append(
             "the data have no loss to speak of, but their dispersion needs some, so the model "
             "absorbs; supply k, or narrow the range for a lossless model"
         )
-    elif solution.S > _POOR * math.hypot(*size_of(solution.spectra)):
-        found += _why_poor(solution, tried, descender)
-    return list(dict.fromkeys(found))
+    if solution.unused:
+        found.append(
+            f"{solution.unused} of the terms have no weight, since so many are too alike to solve "
+            "for; ask for fewer"
+        )
+    found += check_models(solution.models, spectra, options, proved=bool(options.passive))
+    for index, data in enumerate(spectra):
+        messages = list(_where_it_holds(solution, index))
+        if options.passive:
+            messages += _gain_in_data(data, solution.S)
+        if not complaint:
+            messages += _missed_lines(solution, data, solution.residuals[index])
+        found += [of_spectrum(index + 1, spectra, message) for message in messages]
+    return found
 
 
-def _narrow_poles(data: Spectrum, model: Model) -> Iterator[str]:
-    for pole, weight in zip(model.poles.tolist(), model.sigma.tolist(), strict=True):
-        width = -2 * pole.imag
-        gap = gap_at(data, pole.real)
-        if weight and width < gap:
-            yield (
-                f"the pole at {pole.real:.4g} eV is narrower ({width:.3g} eV) than the sample "
-                f"spacing there ({gap:.3g} eV), so the model may ring between the points"
+def name_outliers(
+    spectra: Sequence[Spectrum], outliers: Sequence[Sequence[int]], discounted: bool
+) -> Iterator[str]:
+    for number, (data, rows) in enumerate(zip(spectra, outliers, strict=True), 1):
+        if not rows:
+            continue
+        places = [
+            f"{position_of(data, data.energy[row], 6)} (n = {index.real:.4g}, k = {index.imag:.4g})"
+            for row, index in zip(rows[:_MOST_LISTED], data.nk[list(rows)], strict=False)
+        ]
+        if len(rows) > _MOST_LISTED:
+            places.append(f"and {len(rows) - _MOST_LISTED} more")
+        which = f"{len(rows)} outlier{'s' * (len(rows) > 1)}, at {', '.join(places)}"
+        message = f"discounted {which}"
+        if not discounted:
+            message = (
+                f"the data have {which}, which the rows nearby contradict and which may distort "
+                "the fit; correct the data, or pass robust=True"
             )
+        yield of_spectrum(number, spectra, message)
+
+
+def _complaint(solution: Solution, options: Options, lossless: bool) -> tuple[str, float]:
+    """What is wrong with S, if anything, and the S that would put it right."""
+    if options.target is not None and solution.S > options.target:
+        return (
+            f"the target S = {options.target:g} was not reached (the best is S = {solution.S:.4g}, "
+            f"at order {solution.order})"
+        ), options.target
+    has_error_bars = all(data.weights == "errors" for data in solution.spectra)
+    if has_error_bars and solution.S > _BEYOND_ERROR_BARS:
+        return (
+            f"S = {solution.S:.3g} is far above the 1 that the error bars allow, so they are too "
+            "small or the fit is poor"
+        ), _BEYOND_ERROR_BARS
+    if has_error_bars and solution.S < 2:
+        return "", math.inf
+    if lossless:
+        is_poor = needs_loss(solution)
+    else:
+        is_poor = solution.S > _POOR * math.hypot(*size_of(solution.spectra))
+    return "the fit is poor" if is_poor else "", math.inf
+
+
+def _missed_lines(solution: Solution, data: Spectrum, residual: Complex) -> Iterator[str]:
+    """In a gas, S is small whatever the model does."""
+    middle = data.eps.mean()
+    variation = abs(data.eps - middle).max()
+    if (
+        len(data) <= few_points.FEW
+        or not 1e-9 < variation / (abs(middle) + 1e-300) < _NEARLY_CONSTANT
+    ):
+        return
+    missed = np.hypot(residual.real * data.error_real, residual.imag * data.error_imag)
+    row = int(missed.argmax())
+    is_noise = looks_like_noise(solution) and missed[row] < 6 * np.median(missed)
+    is_within_errors = data.weights == "errors" and abs(residual[row]) < 5
+    if missed[row] > _MISSED * variation and not is_noise and not is_within_errors:
+        yield (
+            f"ε is nearly constant, so S is small although the model misses lines: at "
+            f"{position_of(data, data.energy[row])} it is off by {missed[row] / variation:.0%} of "
+            "the whole variation; narrow the range to the lines that matter, or allow more poles "
+            "with max_order="
+        )
+
+
+def _where_it_holds(solution: Solution, index: int) -> Iterator[str]:
+    data, model = solution.spectra[index], solution.models[index]
+    if not solution.tamed:
+        return
+    low, high = data.energy[[0, -1]]
+    if len(data) > 1:
+        yield (
+            f"the model rests on only {len(data)} points: it holds from {span_of(data, low, high)} "
+            "as far as the material is smooth, and not beyond"
+        )
+        return
+    factors = 1 + np.geomspace(1e-4, 1, 100)
+    reach = []
+    for energy in (low / factors, low * factors):
+        is_close = abs(eps_at(model, energy) - data.eps[0]) <= _HOLDS * abs(data.eps[0])
+        reach.append(energy[max(np.argmin(np.append(is_close, False)) - 1, 0)])
+    message = f"the model rests on one point, and holds only at and near {position_of(data, low)}"
+    if model.order:
+        message += f"; its ε stays within 1% of that value from {span_of(data, *reach)}"
+    yield message
 
 
 def _gain_in_data(data: Spectrum, misfit: float) -> Iterator[str]:
@@ -86,39 +163,4 @@ def _gain_in_data(data: Spectrum, misfit: float) -> Iterator[str]:
         yield (
             f"the data have gain (ε″ < 0) at {len(energies)} point(s) from {energies[0]:.4g} to "
             f"{energies[-1]:.4g} eV, which no passive model can follow; check the sign of k"
-        )
-
-
-def _why_poor(solution: Solution, tried: Sequence[Solution], descender: Descender) -> Iterator[str]:
-    if all(data.weights == "errors" for data in solution.spectra) and solution.S < 2:
-        return
-    if solution.constraints.passive:
-        free = descender.under(solution.constraints._replace(passive=False))
-        relaxed = free.solve(free.refine(solution.poles, 10 * ROUGH).poles)
-        if relaxed and relaxed.S < 0.7 * solution.S:
-            yield (
-                f"the fit is poor because it must be passive (without that, S = {relaxed.S:.3g}): "
-                "the data may break the Kramers-Kronig relations, or need eps_inf below its bound"
-            )
-            return
-    if looks_like_noise(solution):
-        yield "the fit is poor because the data scatter: its residuals look like noise"
-        return
-    if solution.constraints.non_negative:
-        yield (
-            "the fit is poor: classical oscillators have long tails and cannot follow a sharp "
-            'edge; allow more poles, narrow the range or use lineshape="general"'
-        )
-        return
-    largest = max(tried, key=lambda size: size.order)
-    smaller = [size.S for size in tried if size.order <= largest.order - 4]
-    if smaller and min(smaller) < 1.1 * min(size.S for size in tried):
-        yield (
-            "the fit is poor and more poles hardly help: n and k may not belong together (they "
-            "must obey the Kramers-Kronig relations), or have lines narrower than the sampling"
-        )
-    else:
-        yield (
-            "the fit is poor: the data have more structure than these poles can follow; allow "
-            "more, or narrow the range"
         )

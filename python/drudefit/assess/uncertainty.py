@@ -17,10 +17,10 @@ from ..base.units import to_energy
 from ..core.constraints import constraints_of
 from ..core.coordinates import Poles, is_lossless
 from ..errors import InputError
-from ..model import Model
-from ..result import BaseResult, FitResult
+from ..model import Model, residuals_of
+from ..result import BaseResult, FitResult, contents_of
 from ..search.descent import FINE, Descender
-from ..spectrum import refractive_index
+from ..spectrum import Spectrum, refractive_index
 from .active_constraints import active_constraints
 from .parameters import derivatives, parameters_of
 
@@ -91,7 +91,8 @@ def estimate(result: FitResult, bootstrap: int, seed: int) -> Uncertainty:
     if 0 < check_count("bootstrap", bootstrap, high=100_000) < 20:
         raise InputError("bootstrap needs at least 20 refits; a few hundred are usual")
     check_count("seed", seed)
-    model, data = result.model, result.data
+    model = result.model
+    (data,) = contents_of(result).fitted
     parameters = parameters_of(model)
     constraints = constraints_of(result.options, float(data.energy[-1]))
     if is_lossless(model):
@@ -102,7 +103,7 @@ def estimate(result: FitResult, bootstrap: int, seed: int) -> Uncertainty:
     if data.weights != "errors":
         noise = result.S * math.sqrt(2 * len(data) / spare) if spare > 0 else math.nan
 
-    triangle = _triangle(result)
+    triangle = _triangle(model, data)
     fixed, binding = active_constraints(model, descender)
     # The truth need not lie on a constraint that the fit touches, so it earns no precision.
     root, errors = _covariance_root(triangle, fixed)
@@ -140,13 +141,12 @@ def linearised(result: BaseResult) -> Uncertainty | None:
     return result.uncertainty() if isinstance(result, FitResult) else None
 
 
-def _triangle(result: FitResult) -> Real:
+def _triangle(model: Model, data: Spectrum) -> Real:
     """R of the weighted Jacobian, so that RᵀR = JᵀJ."""
-    data = result.data
-    triangle = np.empty((0, len(parameters_of(result.model))))
+    triangle = np.empty((0, len(parameters_of(model))))
     for first in range(0, len(data), _BLOCK):
         rows = slice(first, first + _BLOCK)
-        slopes = derivatives(result.model, data.energy[rows])
+        slopes = derivatives(model, data.energy[rows])
         real, imag = slopes.real / data.error_real[rows], slopes.imag / data.error_imag[rows]
         triangle = np.asarray(np.linalg.qr(np.vstack((triangle, real.T, imag.T)), mode="r"))
     return triangle
@@ -175,9 +175,11 @@ def _refit(
         raise InputError(
             "with no error bars and no spare values the noise is unknown; fit fewer poles"
         )
-    data, rng = result.data, np.random.default_rng(seed)
+    (data,) = descender.spectra
+    rng = np.random.default_rng(seed)
     start = Poles.of(result.model, descender.constraints.damping)
-    truth, residuals = result.model.eps(data.energy), result.residuals.view(float)
+    truth = result.model.eps(data.energy)
+    residuals = residuals_of([result.model], [data])[0].view(float)
     errors = np.column_stack((data.error_real, data.error_imag)).ravel()
     for _ in range(count):
         draw = rng.standard_normal(len(errors))

@@ -19,7 +19,10 @@ def as_numbers(name: str, values: ArrayLike) -> NDArray[Any]:
         raise InputError(f"{name} has masked values; remove those rows")
     try:
         array = np.asarray(values)
-        array = array.astype(complex if array.dtype.kind == "c" else float)
+        is_complex = array.dtype.kind == "c"
+        if array.dtype == object:  # as pandas makes them; float() would drop an imaginary part
+            is_complex = any(map(np.iscomplexobj, array.flat))
+        array = array.astype(complex if is_complex else float)
     except (TypeError, ValueError, OverflowError):
         raise InputError(f"{name} must be an array of numbers") from None
     if not np.isfinite(array).all():

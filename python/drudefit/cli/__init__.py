@@ -3,9 +3,13 @@
 from __future__ import annotations
 
 import os
+import signal
 import sys
+import threading
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import NoReturn
 
 import click
 
@@ -33,13 +37,32 @@ def drudefit() -> None:
     """
 
 
+class _Terminated(BaseException):
+    """SIGTERM, as an exception, so that workers are stopped and half-written files removed."""
+
+
+@contextmanager
+def _ending_on_sigterm() -> Iterator[None]:
+    def end(*_: object) -> NoReturn:
+        raise _Terminated
+
+    if threading.current_thread() is not threading.main_thread():  # only that one has signals
+        yield
+        return
+    before = signal.signal(signal.SIGTERM, end)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, before or signal.SIG_DFL)
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     """Runs a command. Any refusal is one line on standard error and a non-zero status."""
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # a legacy console has no ε
             stream.reconfigure(errors="replace")
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), _ending_on_sigterm():
             warnings.simplefilter("ignore", DrudefitWarning)  # the reports carry them
             return drudefit.main(arguments, "drudefit", standalone_mode=False) or 0
     except click.exceptions.NoArgsIsHelpError as error:
@@ -49,6 +72,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         message, status = error.format_message(), error.exit_code
     except (click.Abort, KeyboardInterrupt):
         message, status = "interrupted", 130
+    except _Terminated:
+        message, status = "terminated", 143
     except (InputError, ImportError) as error:
         message, status = as_flags(str(error)), 1
     except OSError as error:

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import itertools
-import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
@@ -29,6 +27,9 @@ def _group(*options: Callable[[F], F]) -> Callable[[F], F]:
 
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON, for scripts.")
+floor_option = click.option(
+    "--floor", is_flag=True, help="Also give the least S that any passive model can reach."
+)
 
 _READING = ("unit", "columns", "k_source", "sheet", "between", "weights")
 reading_options = _group(
@@ -87,16 +88,6 @@ def split(given: Keywords) -> tuple[Keywords, Keywords]:
         given["start"] = start.model
     reading = {name: given.pop(name) for name in _READING if name in given}
     return reading, given
-
-
-def protect(inputs: Iterable[str | None], outputs: Iterable[str | None]) -> None:
-    """Refuses to write over a file that the command reads."""
-    existing = [
-        [path for path in paths if path and os.path.isfile(path)] for paths in (inputs, outputs)
-    ]
-    for source, target in itertools.product(*existing):
-        if os.path.samefile(source, target):
-            raise InputError(f"{target} is an input and would be overwritten; choose another name")
 
 
 def read(source: str, reading: Keywords) -> Spectrum:

@@ -8,7 +8,7 @@ import click
 
 from ..export import FORMATS
 from . import output
-from .arguments import protect
+from .protection import force_option, protect
 
 
 @click.command(
@@ -24,9 +24,10 @@ from .arguments import protect
 @click.option("--length-unit-um", type=float, help="Meep's unit of length. Default: 1.")
 @click.option("--name", help="Name of the openEMS material.")
 @click.option("--digits", type=int, help="Significant digits in the LaTeX table.")
-def export(result: str, format: str, path: str | None, **options: Any) -> None:
+@force_option
+def export(result: str, format: str, path: str | None, force: bool, **options: Any) -> None:
     """Write a saved result for another program."""
     from ..present.saved import load_result
 
-    protect([result], [path])
+    protect([result], [path], force, path if format == "nk" else None)
     output.write_export(load_result(result), format, path, **options)

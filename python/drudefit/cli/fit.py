@@ -8,7 +8,15 @@ import click
 
 from ..export import FORMATS
 from . import output
-from .arguments import json_option, model_options, protect, read, reading_options, split
+from .arguments import (
+    floor_option,
+    json_option,
+    model_options,
+    read,
+    reading_options,
+    split,
+)
+from .protection import force_option, protect
 
 
 @click.command()
@@ -20,9 +28,11 @@ from .arguments import json_option, model_options, protect, read, reading_option
 @click.option("--max-order", type=int, help="The best model of at most this many poles.")
 @click.option("--target", type=float, help="The smallest model that reaches this S.")
 @click.option("--start", metavar="RESULT", help="Descend from a saved result's poles.")
+@click.option("--robust", is_flag=True, help="Discount rows that their neighbours contradict.")
 @model_options
 @reading_options
 @click.option("--bootstrap", type=int, default=0, metavar="N", help="Errors from N refits.")
+@floor_option
 @click.option("--save", metavar="FILE", help="Save the result as JSON.")
 @click.option("--plot", "figure", metavar="FILE", help="Save the overview figure.")
 @click.option(
@@ -37,6 +47,7 @@ from .arguments import json_option, model_options, protect, read, reading_option
 @click.option("--joint", is_flag=True, help="Fit all sources with shared poles.")
 @click.option("--out-dir", metavar="DIR", help="Save each result here; a rerun resumes.")
 @click.option("--workers", type=int, help="Processes for many sources. Default: all cores.")
+@force_option
 @json_option
 def fit(
     sources: tuple[str, ...],
@@ -48,6 +59,8 @@ def fit(
     joint: bool,
     out_dir: str | None,
     workers: int | None,
+    floor: bool,
+    force: bool,
     as_json: bool,
     **given: Any,
 ) -> int:
@@ -58,7 +71,8 @@ def fit(
     from ..fitting import prepare, run
     from ..result import FitResult, JointResult
 
-    protect([*sources, given["k_source"]], [save, figure, target_file])
+    inputs = [*sources, given["k_source"], given["start"]]
+    protect(inputs, [save, figure, target_file], force, target_file if export == "nk" else None)
     reading, options = split(given)
     if export and FORMATS[export].classical:
         options.setdefault("lineshape", "classical")
@@ -69,20 +83,23 @@ def fit(
             "--joint gives one result without errors; leave out --out-dir and --bootstrap"
         )
     if out_dir or (len(sources) > 1 and not joint):
-        from .fit_many import fit_all
+        from .fit_many import Outputs, fit_all
 
         if save or figure or target_file or bootstrap or (export and not out_dir):
             raise click.UsageError(
                 "--save, --plot, --bootstrap and -o are for one result; for many use --out-dir, "
                 "with --export if you like, or share the poles with --joint"
             )
-        return fit_all(sources, reading, options, out_dir, export, workers, as_json)
+        outputs = Outputs(out_dir, export, floor, force, [given["k_source"], given["start"]])
+        return fit_all(sources, reading, options, outputs, workers, as_json)
     if as_json and export and not target_file:
         raise click.UsageError("--json and --export both print; give -o FILE for the export")
 
     spectra, checked = prepare([read(source, reading) for source in sources], options)
     with output.progress("fitting, order") as progress:
-        result = run(JointResult if joint else FitResult, spectra, checked, progress)
+        result = run(
+            JointResult if joint else FitResult, spectra, checked, progress, output.announce
+        )
     uncertainty = None
     if bootstrap and isinstance(result, FitResult):
         uncertainty = result.uncertainty(bootstrap, checked.seed)
@@ -93,7 +110,7 @@ def fit(
     if export and target_file:
         output.write_export(result, export, target_file)
     to_screen = bool(export and not target_file)
-    output.print_result(result, as_json, uncertainty, err=to_screen)
+    output.print_result(result, as_json, uncertainty, floor, err=to_screen)
     if export and to_screen:
         output.write_export(result, export, None)
     return 0

@@ -9,72 +9,113 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 import click
+import numpy as np
 
+from ..assess.workload import highest_order, long_wait
 from ..base.text import inert
 from ..errors import DrudefitWarning, InputError
 from ..export import FORMATS
 from ..fitting import prepare, run
 from ..options import Options
+from ..present import report
 from ..present.saved import load_result
-from ..result import FitResult
+from ..result import BaseResult, FitResult, contents_of
 from ..spectrum import Spectrum
 from ..studies.batch import failure
 from ..studies.parallel import map_in_order
 from . import output
 from .arguments import Keywords, read
+from .protection import protect
 
 Item = tuple[str, str]  # a source, and the stem of its files
+
+
+class Outputs(NamedTuple):
+    """What a batch writes, and what it may replace."""
+
+    directory: str | None
+    export: str | None
+    floor: bool
+    force: bool
+    other_inputs: list[str | None]
+
+    def paths(self, stem: str) -> tuple[str | None, str | None]:
+        """Of the result and of its export."""
+        if self.directory is None:
+            return None, None
+        base = Path(self.directory) / stem
+        export = self.export and f"{base}.{self.export}{FORMATS[self.export].suffix}"
+        return f"{base}.json", export
 
 
 @dataclass(frozen=True)
 class Job:
     reading: Keywords
     options: Options
-    directory: Path | None
-    export: str | None
+    outputs: Outputs
 
     def __call__(self, item: Item) -> Keywords:
         source, stem = item
-        path = self.directory and self.directory / f"{stem}.json"
+        outputs = self.outputs
+        path, export = outputs.paths(stem)
+        table = export if outputs.export == "nk" else None
+        protect([source, *outputs.other_inputs], [path, export], outputs.force, table)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", DrudefitWarning)
             data = read(source, self.reading)
-            kept = path and self._finished(path, data)
+            earlier = self._earlier(path)
+            kept = earlier if self._is_for(earlier, data) else None
             result = kept or run(FitResult, [data], self.options)
         if path and not kept:
             result.save(path)
-        if path and self.export:
-            name = f"{stem}.{self.export}{FORMATS[self.export].suffix}"
-            output.write_export(result, self.export, str(path.with_name(name)))
-        where = {"source": source, "file": path and str(path), "resumed": bool(kept)}
-        return where | output.summarise(result)
+        if export and outputs.export:
+            output.write_export(result, outputs.export, export)
+        where: Keywords = {"source": source, "file": path, "resumed": bool(kept)}
+        where["replaced"] = earlier and _other_data(earlier, data)
+        return where | output.summarise(result, floor=outputs.floor)
 
-    def _finished(self, path: Path, data: Spectrum) -> FitResult | None:
-        """An earlier run's result, if it is for the same data and options."""
-        if not path.exists():
+    def _earlier(self, path: str | None) -> BaseResult | None:
+        """What an earlier run left there."""
+        if path is None or not Path(path).exists():
             return None
         try:
-            saved = load_result(path)
+            return load_result(path)
         except InputError as error:
+            if self.outputs.force:
+                return None
             raise InputError(f"{error}, or move it out of the way") from None
-        same = isinstance(saved, FitResult) and (saved.data, saved.options) == (data, self.options)
-        return saved if same and isinstance(saved, FitResult) else None
+
+    def _is_for(self, earlier: BaseResult | None, data: Spectrum) -> bool:
+        return isinstance(earlier, FitResult) and (earlier.data, earlier.options) == (
+            data,
+            self.options,
+        )
+
+
+def _other_data(earlier: BaseResult, data: Spectrum) -> str | None:
+    """What the earlier result was fitted to, unless that is these very samples."""
+    first, *others = contents_of(earlier).spectra
+    same_values = np.array_equal(first.energy, data.energy) and np.array_equal(first.eps, data.eps)
+    return None if same_values and first.name == data.name and not others else report.of_data(first)
 
 
 def fit_all(
     sources: Sequence[str],
     reading: Keywords,
     options: Keywords,
-    directory: str | None,
-    export: str | None,
+    outputs: Outputs,
     workers: int | None,
     as_json: bool,
 ) -> int:
-    job = Job(reading, prepare([], options)[1], Path(directory) if directory else None, export)
-    if job.directory:
-        job.directory.mkdir(parents=True, exist_ok=True)
+    _, checked = prepare([], options)
+    for message in long_wait(highest_order(checked), checked.effort):
+        output.announce(message)
+    job = Job(reading, checked, outputs)
+    if outputs.directory:
+        Path(outputs.directory).mkdir(parents=True, exist_ok=True)
     items = zip(sources, _stems(sources), strict=True)
     summaries, failed = [], 0
     with output.progress("fitted") as progress:
@@ -83,6 +124,11 @@ def fit_all(
             if "error" in summary:
                 failed += 1
                 click.echo(inert(f"error: {summary['error']}"), err=True)
+            if other := summary.get("replaced"):
+                warning = (
+                    f"replaced {summary['file']}, which was the result for other data ({other})"
+                )
+                output.announce(inert(warning))
             if as_json:
                 summaries.append(summary)
             elif "error" not in summary:

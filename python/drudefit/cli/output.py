@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 
 _FLAGS = (
     "unit|columns|k_source|sheet|weights|drude|lorentz|debye|ohm|max_order|target|eps_inf_min|"
-    "max_pole|start|method|lineshape"
+    "max_pole|start|method|lineshape|effort|eps_inf"
 )
 
 
@@ -36,8 +36,13 @@ def as_flags(message: str) -> str:
     def flag(match: re.Match[str]) -> str:
         return f"--{match[1].replace('_', '-')}{' ' * bool(match[2])}"
 
-    message = message.replace("passive=False", "--no-passive")
+    message = message.replace("passive=False", "--no-passive").replace("robust=True", "--robust")
     return re.sub(rf"\b({_FLAGS})=(?=([\w\"']?))", flag, message)
+
+
+def announce(warning: str) -> None:
+    """Prints a warning at once."""
+    click.echo(f"warning: {as_flags(warning)}", err=True)
 
 
 def remarks(data: Spectrum) -> Iterator[str]:
@@ -68,8 +73,11 @@ def describe(data: Spectrum) -> dict[str, Any]:
     }
 
 
-def summarise(result: BaseResult, uncertainty: Uncertainty | None = None) -> dict[str, Any]:
+def summarise(
+    result: BaseResult, uncertainty: Uncertainty | None = None, floor: bool = False
+) -> dict[str, Any]:
     """A result without its data points, for `--json`."""
+    from ..assess.accuracy import worst_errors
     from ..present.saved import plain
     from ..result import FitResult, contents_of
 
@@ -79,11 +87,19 @@ def summarise(result: BaseResult, uncertainty: Uncertainty | None = None) -> dic
         "S_expected": result.S_expected,
         "order": contents.order,
         "passive": contents.is_passive,
-        "S_by_order": {order: size.S for order, size in result.by_order.items()},
+        "S_by_order": {order: best.S for order, best in contents.ladder.items()},
         "search": plain(result.search),
         "warnings": result.warnings,
     }
+    if floor:
+        summary["floor"] = result.floor()
+    worst = plain(list(map(worst_errors, contents.models, contents.fitted)))
+    outliers = [
+        data.energy[list(rows)].tolist()
+        for data, rows in zip(contents.spectra, contents.outliers, strict=True)
+    ]
     if not isinstance(result, FitResult):
+        summary |= {"worst_errors": worst, "outliers_eV": outliers}
         return summary | {
             "models": plain(contents.models),
             "spectra": [*map(describe, contents.spectra)],
@@ -98,20 +114,28 @@ def summarise(result: BaseResult, uncertainty: Uncertainty | None = None) -> dic
     return summary | {
         "model": plain(result.model),
         "parameters": parameters,
+        "worst_errors": worst[0],
+        "outliers_eV": outliers[0],
         "data": describe(result.data),
     }
 
 
 def print_result(
-    result: BaseResult, as_json: bool, uncertainty: Uncertainty | None = None, err: bool = False
+    result: BaseResult,
+    as_json: bool,
+    uncertainty: Uncertainty | None = None,
+    floor: bool = False,
+    err: bool = False,
 ) -> None:
     from ..present import report
     from ..result import contents_of
 
     if as_json:
-        print_json(summarise(result, uncertainty))
+        print_json(summarise(result, uncertainty, floor))
         return
-    blocks = report.of_result(result, uncertainty, as_flags)
+    blocks = list(report.of_result(result, uncertainty, as_flags))
+    if floor:
+        blocks.append(f"floor: no passive model gets much below S = {result.floor():.3g}")
     read = [remark for data in contents_of(result).spectra for remark in remarks(data)]
     click.echo(report.as_text([*blocks, *read]), err=err)
 
@@ -123,7 +147,7 @@ def write_export(result: BaseResult, format: str, path: str | None, **options: A
         warnings.simplefilter("always", DrudefitWarning)
         text = result.export(format, **{k: v for k, v in options.items() if v is not None})
     for warning in caught:
-        click.echo(f"warning: {as_flags(str(warning.message))}", err=True)
+        announce(str(warning.message))
     if path is None:
         click.echo(text, nl=False)
     else:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import click
 
 from . import output
+from .protection import force_option, protect
 
 
 @click.command()
@@ -16,8 +17,10 @@ from . import output
     default="overview",
 )
 @click.option("--unit", help="Unit of the axis. Default: that of the fitted data.")
-def plot(result: str, path: str | None, kind: str, unit: str | None) -> None:
+@force_option
+def plot(result: str, path: str | None, kind: str, unit: str | None, force: bool) -> None:
     """Draw a saved result, in a window or to a file."""
     from ..present.saved import load_result
 
+    protect([result], [path], force)
     output.write_figure(load_result(result).plot(kind, unit), path)

@@ -8,6 +8,7 @@ import click
 
 from . import output
 from .arguments import json_option, model_options, read, reading_options, split
+from .protection import force_option, protect
 
 
 @click.command()
@@ -24,6 +25,7 @@ from .arguments import json_option, model_options, read, reading_options, split
 @model_options
 @reading_options
 @click.option("--plot", "figure", metavar="FILE", help="Save the figure.")
+@force_option
 @json_option
 def scan(
     source: str,
@@ -33,6 +35,7 @@ def scan(
     steps: int,
     target: float | None,
     figure: str | None,
+    force: bool,
     as_json: bool,
     **given: Any,
 ) -> None:
@@ -40,10 +43,11 @@ def scan(
     from ..present import report
     from ..studies.scan import report_of, run
 
+    protect([source, given["k_source"]], [figure], force)
     reading, options = split(given)
     data = read(source, reading)
     with output.progress("scanning") as progress:
-        found = run(progress, data, drude, lorentz or None, limits, steps, options)
+        found = run(progress, data, drude, lorentz or None, limits, steps, options, output.announce)
     if figure:
         output.write_figure(found.plot(target), figure)
     if as_json:

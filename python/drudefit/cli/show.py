@@ -9,14 +9,15 @@ import click
 
 from ..errors import InputError
 from . import output
-from .arguments import json_option, read, reading_options, split
+from .arguments import floor_option, json_option, read, reading_options, split
 
 
 @click.command()
 @click.argument("source")
 @reading_options
+@floor_option
 @json_option
-def show(source: str, as_json: bool, **given: Any) -> None:
+def show(source: str, floor: bool, as_json: bool, **given: Any) -> None:
     """Report a saved result (.json), or how a file or key is read."""
     from ..base.units import from_energy, get_unit
     from ..present import report
@@ -25,8 +26,10 @@ def show(source: str, as_json: bool, **given: Any) -> None:
     if Path(source).suffix.lower() == ".json" or is_result(source):
         if any(given.values()):
             raise InputError("a saved result is shown as it is; leave out the reading options")
-        output.print_result(load_result(source), as_json)
+        output.print_result(load_result(source), as_json, floor=floor)
         return
+    if floor:
+        raise InputError("--floor is for a saved result; for data, give it to fit")
     data = read(source, split(given)[0])
     if as_json:
         columns = {"energy_eV": data.energy, "n": data.nk.real, "k": data.nk.imag}

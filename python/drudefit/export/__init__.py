@@ -15,6 +15,7 @@ from ..errors import InputError
 if TYPE_CHECKING:
     from ..model import Model
     from ..spectrum import Spectrum
+    from .origin import Origin
 
 
 class Format(NamedTuple):
@@ -77,11 +78,15 @@ def as_text(
     """
     from .origin import Origin
 
+    return write(models, format, Origin(models, data, S), options)
+
+
+def write(models: Sequence[Model], format: str, origin: Origin, options: dict[str, Any]) -> str:
     chosen = FORMATS[check_choice("format", format, FORMATS)]
     for option in options:
         if option not in chosen.options:
             known = ", ".join(chosen.options) or "none"
             raise InputError(f"the {format} format has no option {option!r}; it takes {known}")
     module, function = chosen.writer.split(".")
-    write = getattr(importlib.import_module(f".{module}", __name__), function)
-    return "\n".join(write(models, Origin(data, S), **options)) + "\n"
+    writer = getattr(importlib.import_module(f".{module}", __name__), function)
+    return "\n".join(writer(models, origin, **options)) + "\n"

@@ -3,24 +3,41 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
+from ..assess.accuracy import describe_errors
 from ..base.checks import check_number
 from ..base.text import inert
 from ..base.version import __version__
+from ..model import Model
 from ..spectrum import check_spectrum, summary_of
+from .term_forms import check_models
 
 
 class Origin:
-    """The fitted spectra and their misfits. None stands for one that is not known."""
+    """The fitted spectra, their misfits and the fit's warnings. None stands for one not known."""
 
-    def __init__(self, data: object, S: object) -> None:
+    def __init__(
+        self, models: Sequence[Model], data: object, S: object, warnings: Sequence[str] = ()
+    ) -> None:
+        check_models(models)
         self.data = [None if each is None else check_spectrum(each) for each in _listed(data)]
         self.S = [None if each is None else check_number("S", each) for each in _listed(S)]
         self.spectra = [each for each in self.data if each is not None]
+        self._models, self._warnings = models, warnings
+
+    def _worst_errors(self) -> Iterator[str]:
+        """Of each model whose data are known."""
+        data = self.data * len(self._models) if len(self.data) == 1 else self.data
+        if len(data) != len(self._models):
+            return
+        for number, (model, each) in enumerate(zip(self._models, data, strict=True), 1):
+            if each is not None:
+                which = f" of model {number}" if len(data) > 1 else ""
+                yield f"Worst errors{which}: {describe_errors(model, each)}"
 
     def comments(self, marker: str, *notes: str) -> list[str]:
         """The opening comment of an export, ending with `notes`.
@@ -34,6 +51,8 @@ class Origin:
                 lines.append(f"Citation: {data.citation}")
         if misfits := [f"{S:.4g}" for S in self.S if S is not None]:
             lines.append(f"Misfit: S = {', '.join(misfits)}")
+        lines += self._worst_errors()
+        lines += (f"Warning: {warning}" for warning in self._warnings)
         return [f"{marker} {one_line(line)}" for line in (*dict.fromkeys(lines), *notes)]
 
 

@@ -8,15 +8,16 @@ from typing import Any
 from ..errors import InputError
 from ..model import Model
 from ..result import BaseResult, contents_of, misfits_of
-from . import as_text, meep, tidy3d
+from . import meep, tidy3d, write
+from .origin import Origin
 
 
 def text(result: BaseResult, format: str, options: dict[str, Any]) -> str:
     contents = contents_of(result)
-    if format == "latex":  # a column each, not a tensor
-        misfits = misfits_of(result)
-        return as_text(contents.models, format, data=contents.spectra, S=misfits, **options)
-    return as_text(_tensor(result), format, data=contents.spectra, S=result.S, **options)
+    is_table = format == "latex"  # a column each, not a tensor
+    S = misfits_of(result) if is_table else result.S
+    origin = Origin(contents.models, contents.fitted, S, result.warnings)
+    return write(contents.models if is_table else _tensor(result), format, origin, options)
 
 
 def tidy3d_medium(result: BaseResult) -> Any:

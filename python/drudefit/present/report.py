@@ -5,11 +5,12 @@ from __future__ import annotations
 import html
 from collections.abc import Callable, Iterator, Sequence
 
+from ..assess.accuracy import describe_errors, worst_errors
 from ..assess.parameters import parameters_of
 from ..assess.uncertainty import Uncertainty, linearised
 from ..base.text import inert
 from ..model import Model
-from ..result import BaseResult, contents_of, misfits_of
+from ..result import BaseResult, Contents, contents_of, misfits_of
 from ..spectrum import Spectrum, summary_of
 
 Table = list[tuple[str, ...]]  # the first row is the header
@@ -20,7 +21,7 @@ def of_result(
     result: BaseResult, uncertainty: Uncertainty | None = None, reword: Callable[[str], str] = str
 ) -> Iterator[Block]:
     contents = contents_of(result)
-    spectra, models = contents.spectra, contents.models
+    spectra, models, fitted = contents.spectra, contents.models, contents.fitted
     for data in spectra:
         yield of_data(data)
     quality = f"S = {result.S:.5g}"
@@ -31,13 +32,34 @@ def of_result(
 
     if len(models) == 1:
         yield of_parameters(models[0], uncertainty or linearised(result))
+        yield f"worst errors: {describe_errors(models[0], fitted[0])}"
     else:
         for number, (model, misfit) in enumerate(zip(models, misfits_of(result), strict=True), 1):
             yield f"spectrum {number}: S = {misfit:.5g}"
             yield of_parameters(model)
+            yield f"worst errors: {describe_errors(model, fitted[number - 1])}"
+    if smaller := _smaller_orders(contents):
+        yield "with fewer poles:"
+        yield smaller
     yield f"search: {result.search.stop} ({result.search.descents} descents)"
     for warning in result.warnings:
         yield f"warning: {reword(warning)}"
+
+
+def _smaller_orders(contents: Contents) -> Table:
+    """The S and the worst errors of a few smaller models, beside those of the chosen one."""
+    rungs = {each.order: each for each in contents.ladder.values()}
+    orders = [order for order in rungs if 0 < order < contents.best.order]
+    if not orders:
+        return []
+    wanted = (contents.best.order * share for share in (0.25, 0.5, 0.75))
+    shown = {min(orders, key=lambda order: abs(order - each)) for each in wanted}
+    table: Table = [("order", "S", "worst n", "worst k", "worst reflectance")]
+    for each in (*(rungs[order] for order in sorted(shown)), contents.best):
+        errors = list(map(worst_errors, each.models, contents.fitted))
+        worst = (max(one[name].error for one in errors) for name in errors[0])
+        table.append((str(each.order), f"{each.S:.3g}", *(f"{error:.2g}" for error in worst)))
+    return table
 
 
 def of_data(data: Spectrum) -> str:

@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import dataclasses
 import json
+import math
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from ..assess.accuracy import WorstError, worst_errors
+from ..assess.model_checks import check_models
 from ..base.arrays import Complex, as_numbers
 from ..base.checks import check_choice, check_count, check_number
 from ..base.immutable import replaced
@@ -16,20 +19,21 @@ from ..base.units import get_unit
 from ..base.version import __version__
 from ..base.writing import PathLike, write_atomically
 from ..errors import InputError
-from ..model import Model
+from ..model import Model, residuals_of, rms
 from ..options import Options, Penalty
 from ..result import (
     BaseResult,
     BestOfOrder,
     FitResult,
     JointResult,
+    Result,
     Search,
     contents_of,
     make_result,
 )
 from ..spectrum import WEIGHTS, Spectrum
 
-FORMAT, VERSION = "drudefit-result", 1
+FORMAT, VERSION = "drudefit-result", 2
 _KINDS: dict[str, type[FitResult | JointResult]] = {"single": FitResult, "joint": JointResult}
 _MAX_BYTES = 2**30
 
@@ -42,7 +46,9 @@ def save(result: BaseResult, path: PathLike) -> None:
         "written_by": f"drudefit {__version__}",
         "kind": "joint" if isinstance(result, JointResult) else "single",
         "best": contents.best,
+        "worst_errors": list(map(worst_errors, contents.models, contents.fitted)),
         "warnings": result.warnings,
+        "outliers": contents.outliers,
         "options": result.options,
         "search": result.search,
         "tried": contents.tried,
@@ -60,7 +66,7 @@ def plain(value: Any) -> Any:
         return value.tolist()
     if isinstance(value, Model | Spectrum) or dataclasses.is_dataclass(value):
         return plain(vars(value))
-    if isinstance(value, BestOfOrder | Search):
+    if isinstance(value, BestOfOrder | Search | WorstError):
         return plain(value._asdict())
     if isinstance(value, dict):
         return {key: plain(item) for key, item in value.items()}
@@ -88,8 +94,15 @@ def load_result(path: PathLike) -> FitResult | JointResult:
         )
     try:
         check_count("version", version, low=1)
-        return _result(document)
-    except (KeyError, TypeError, ValueError, AttributeError, IndexError) as error:
+        return _rechecked(_result(_migrated(document)))
+    except (
+        KeyError,
+        TypeError,
+        ValueError,
+        AttributeError,
+        IndexError,
+        ZeroDivisionError,
+    ) as error:
         cause = f"it lacks {error}" if isinstance(error, KeyError) else error
         raise InputError(f"{path} is damaged ({cause}); restore it or fit again") from None
 
@@ -109,6 +122,47 @@ def _read(path: Path) -> dict[str, Any]:
     return document
 
 
+def _migrated(document: dict[str, Any]) -> dict[str, Any]:
+    """In the present version. Options that a file lacks take their defaults."""
+    if document["version"] < 2:
+        document["outliers"] = [[] for _ in document["spectra"]]
+    return document
+
+
+def _rechecked(result: Result) -> Result:
+    """With every S that of its model and data, and a warning if the file says otherwise."""
+    contents = contents_of(result)
+    fitted = contents.fitted
+
+    def true(stored: BestOfOrder, tolerance: float) -> BestOfOrder:
+        S = rms(residuals_of(stored.models, fitted))
+        if math.isclose(S, stored.S, rel_tol=tolerance, abs_tol=1e-9):
+            return stored
+        order = max(model.order for model in stored.models)
+        return stored._replace(S=check_number("S", S), order=order)
+
+    best = true(contents.best, 1e-6)
+    # The other sizes have the search's own S, which is summed another way.
+    tried = [true(each, 1e-2) for each in contents.tried if each.order != contents.best.order]
+    warnings = list(result.warnings)
+    if best is not contents.best:
+        warnings = [
+            f"the file was edited after it was saved: its S was {contents.best.S:.5g}, but its "
+            f"model and data give {best.S:.5g}; S and the warnings are renewed",
+            *check_models(best.models, fitted, result.options),
+        ]
+    return make_result(
+        type(result),
+        contents.spectra,
+        best,
+        tried,
+        result.options,
+        result.search,
+        warnings,
+        contents.outliers,
+    )
+
+
 def _result(document: dict[str, Any]) -> FitResult | JointResult:
     kind = _KINDS[check_choice("kind", document["kind"], _KINDS)]
     spectra = [_spectrum(stored) for stored in document["spectra"]]
@@ -122,7 +176,13 @@ def _result(document: dict[str, Any]) -> FitResult | JointResult:
     options["start"] = options["start"] and _model(options["start"])
     search = Search(**document["search"])
     warnings = map(str, document["warnings"])
-    return make_result(kind, spectra, best, tried, Options.from_keywords(options), search, warnings)
+    outliers = [
+        sorted({check_count("an outlier", row, high=len(data) - 1) for row in rows})
+        for rows, data in zip(document["outliers"], spectra, strict=True)
+    ]
+    return make_result(
+        kind, spectra, best, tried, Options.from_keywords(options), search, warnings, outliers
+    )
 
 
 def _complex(name: str, pairs: Any) -> Complex:

@@ -22,7 +22,7 @@ from .thinning import Thinner
 
 # Above this order one more real pole matters little and descents are dear, so growth is by pairs.
 _SMALL = 12
-_MOST_RIVALS = 4  # solutions that are compared when the best of them rings
+_MOST_RIVALS = 3  # solutions that are compared when the best of them rings
 _DEGENERATE = 1.02  # a model whose S is this many times a smaller one's has broken down
 _BLUR = 0.1  # in log(Ẽζ)
 _MEDIUM_POINTS = 2000  # a very long spectrum is approached through a copy of this length
@@ -227,16 +227,16 @@ class Growth:
     def _finish(self, ranking: Sequence[Poles], tolerance: float) -> Solution | None:
         """The winner, taken to its minimum on all the data. If that rings, it meets its rivals."""
         found: list[Solution] = []
+        rivals = 0
         for poles in ranking:
             solution = self._converged(poles, tolerance)
             if not solution:
                 continue
             found.append(solution)
-            if not solution.rings:
-                break
-            if len(found) == 1 and (calm := calmed(self._full, solution, tolerance)):
-                found.append(calm)
-            if len(found) >= _MOST_RIVALS:
+            rivals += 1
+            if rivals == 1 and any(solution.bulges):
+                found += calmed(self._full, solution, tolerance)
+            if not solution.rings or rivals == _MOST_RIVALS:
                 break
         return min(found, key=lambda solution: solution.cost, default=None)
 

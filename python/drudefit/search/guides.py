@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..base.arrays import Real
 from ..base.immutable import replaced
@@ -33,7 +34,7 @@ class Guides(NamedTuple):
         weight = self.weight[new][first]
         places = np.searchsorted(data.energy, energy)
 
-        def column(values: Real, divisor: Real | float = 1.0) -> Real:
+        def column(values: NDArray[Any], divisor: Real | float = 1.0) -> NDArray[Any]:
             return np.insert(values, places, np.interp(energy, data.energy, values) / divisor)
 
         return replaced(
@@ -68,8 +69,8 @@ def without_guides(solution: Solution, spectra: Sequence[Spectrum]) -> Solution:
     return dataclasses.replace(solution, spectra=spectra, residuals=residuals, S=rms(residuals))
 
 
-def calmed(descender: Descender, ringing: Solution, tolerance: float) -> Solution | None:
-    """A solution nearby that does not ring, held by guides in the intervals where this one does."""
+def calmed(descender: Descender, ringing: Solution, tolerance: float) -> Iterator[Solution]:
+    """Ever calmer solutions nearby, held by guides in the intervals where this one bulges."""
     guides = [Guides(np.empty(0), np.empty(0))] * len(descender.spectra)
     solution = ringing
     for attempt in range(_ATTEMPTS):
@@ -81,11 +82,11 @@ def calmed(descender: Descender, ringing: Solution, tolerance: float) -> Solutio
         minimum = guided.refine(_widened(solution), tolerance)
         found = guided.solve(minimum.poles.ascending())
         if not found:
-            return None
+            return
         solution = without_guides(found, descender.spectra)
-        if not solution.rings:
-            return solution
-    return None
+        yield solution
+        if not any(solution.bulges) or (not solution.rings and solution.S > ringing.cost):
+            return
 
 
 def _reinforced(guides: Guides, bulges: list[Bulge], data: Spectrum, misfit: float) -> Guides:

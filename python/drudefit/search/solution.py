@@ -17,8 +17,9 @@ from ..core.ringing import Bulge, bulges_of
 from ..model import Model
 from ..spectrum import Spectrum
 
-_NEARLY_RINGS = 0.9
-_RINGING_PRICE = 5  # a model that rings must have an S this many times lower
+# Bulges, as shares of what the data allow, and how many times lower S must be to excuse them.
+_WAVERS, _WAVERING_PRICE = 0.5, 1.5
+_NEARLY_RINGS, _RINGING_PRICE = 0.9, 5
 _NO_EVIDENCE = 1e9
 
 
@@ -51,20 +52,21 @@ class Solution:
 
     @cached_property
     def bulges(self) -> list[list[Bulge]]:
-        """Where each model rings, or nearly does."""
+        """Where each model wavers or rings. Under a penalty of the user's own, the search does not ask."""
+        if self.constraints.penalty is not None:
+            return []
         pairs = zip(self.models, self.spectra, strict=True)
-        return [bulges_of(model, data, _NEARLY_RINGS) for model, data in pairs]
+        return [bulges_of(model, data, _WAVERS) for model, data in pairs]
 
     @property
     def rings(self) -> bool:
-        """As far as the search cares: with a penalty of the user's own, it does not."""
-        return self.constraints.penalty is None and any(self.bulges)
+        return any(bulge.ratio > _NEARLY_RINGS for each in self.bulges for bulge in each)
 
     @property
     def cost(self) -> float:
         """S, and a multiple of it for ringing: what the search makes least."""
         if not self.rings:
-            return self.S
+            return self.S * _WAVERING_PRICE if any(self.bulges) else self.S
         # With few values to spare, a line that hides from the samples can fit any of them.
         is_evidence = 2 * self.free_parameters <= self.constraints.values(self.spectra)
         return self.S * _RINGING_PRICE if is_evidence else _NO_EVIDENCE + self.S

@@ -28,7 +28,7 @@ def promising_pairs(present: Solution, count: int) -> list[Pair]:
     gain = np.zeros(len(frequency))
     for data, residual in zip(present.spectra, present.residuals, strict=True):
         gain += _gains(present, data, residual, frequency, width)
-    pairs = []
+    pairs: list[Pair] = []
     while len(pairs) < count and gain.max() > 0:
         best = gain.argmax()
         pairs.append((float(frequency[best]), float(width[best])))
@@ -74,7 +74,8 @@ def _gains(
 def _present_directions(present: Solution, w: Real) -> Complex:
     """How ε can change through the weights and the poles that the model has."""
     poles = present.poles
-    pairs = _response(*np.reshape(poles.pairs, (-1, 2)).T, w)
+    frequency, width = np.reshape(poles.pairs, (-1, 2)).T
+    pairs = _response(frequency, width, w)
     rates = np.array(poles.drude + poles.debye)
     relaxing = 1 / np.subtract.outer(rates, 1j * w)
     directions = [np.ones(len(w)), pairs, pairs**2, pairs**2 * (1j * w), relaxing, relaxing**2]

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import os
+import warnings
 from collections.abc import Iterable
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
+from ..assess.workload import highest_order, long_wait
 from ..base.writing import PathLike
-from ..errors import InputError
+from ..errors import DrudefitWarning, InputError
 from ..fitting import fit, prepare
 from ..readers.loading import load
 from ..result import FitResult
@@ -49,7 +51,9 @@ def fit_many(
     """
     if isinstance(sources, str | os.PathLike) or not isinstance(sources, Iterable):
         raise InputError("fit_many takes a list of sources; for one, use fit")
-    prepare([], options)  # a bad option is one error, not one per source
+    _, checked = prepare([], options)  # a bad option is one error, not one per source
+    for message in long_wait(highest_order(checked), checked.effort):
+        warnings.warn(message, DrudefitWarning, stacklevel=2)
     return list(map_in_order(partial(_fit_one, options), sources, failure, executor, workers))
 
 

@@ -88,7 +88,7 @@ class Continuation:
             ends = (descender.refine(poles, 1e-7).poles for _, poles in self._minima[cell])
             attempts = (descender.solve(poles.ascending()) for poles in ends)
             if fits := [fit for fit in attempts if fit]:
-                solved[cell] = min(fits, key=lambda fit: fit.S)  # the paper's choice among minima
+                solved[cell] = min(fits, key=lambda fit: fit.cost)  # by S, as in the paper
         return solved
 
     def _points(self, cell: Cell) -> int:

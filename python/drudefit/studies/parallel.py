@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 import os
 import signal
+import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
@@ -20,6 +21,7 @@ Outcome = TypeVar("Outcome")
 # Items travel in chunks that take about this long, which hides the cost of sending them.
 _CHUNK_SECONDS, _LARGEST_CHUNK = 0.1, 64
 _GRACE_SECONDS = 2  # for work in hand to finish after an interrupt
+_WATCH_SECONDS = 0.2
 _ASSUMED_WORKERS = 256  # an executor does not tell its size
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
@@ -52,7 +54,11 @@ def map_in_order(
     def pool() -> Any:
         # loky's pool needs no __main__ guard, and replaces itself after a worker has died.
         return executor or loky.get_reusable_executor(
-            workers, timeout=30, env=_ONE_THREAD, initializer=_start_worker, initargs=(os.getcwd(),)
+            workers,
+            timeout=30,
+            env=_ONE_THREAD,
+            initializer=_start_worker,
+            initargs=(os.getcwd(), os.getpid()),
         )
 
     def submit(chunk: list[Item]) -> Future[Any]:
@@ -94,10 +100,19 @@ def map_in_order(
             pool().shutdown(kill_workers=True)
 
 
-def _start_worker(directory: str) -> None:
+def _start_worker(directory: str, caller: int) -> None:
     """Relative paths mean what they do to the caller, and Ctrl-C is the caller's to handle."""
     os.chdir(directory)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if os.name == "posix":  # elsewhere an orphan keeps its parent's number
+        threading.Thread(target=_end_with, args=(caller,), daemon=True).start()
+
+
+def _end_with(caller: int) -> None:
+    """A caller that is killed cannot stop its workers, so each watches for that itself."""
+    while os.getppid() == caller:
+        time.sleep(_WATCH_SECONDS)
+    os._exit(1)
 
 
 def _run(

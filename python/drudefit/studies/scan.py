@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ..assess.workload import long_wait
 from ..base.arrays import Real
 from ..base.checks import check_choice, check_count, check_number
 from ..base.immutable import Immutable, unchecked
@@ -16,7 +17,7 @@ from ..base.progress import Progress, no_progress
 from ..base.units import from_energy, get_unit, to_energy
 from ..core.constraints import Counts, counts_of
 from ..errors import InputError
-from ..fitting import prepare
+from ..fitting import issue, prepare
 from ..model import MAX_PAIRS, Model
 from ..present import report
 from ..search.strategy import make_descender, shows_no_loss
@@ -137,7 +138,7 @@ def scan(
         steps: each limit takes at most this many values, evenly spread over the points.
         options: as for `fit`, except those that choose the size.
     """
-    return run(no_progress, data, drude, lorentz, limits, steps, options)
+    return run(no_progress, data, drude, lorentz, limits, steps, options, issue)
 
 
 def run(
@@ -148,11 +149,19 @@ def run(
     limits: str,
     steps: int,
     keywords: dict[str, Any],
+    announce: Callable[[str], None],
 ) -> Scan:
     if unfit := sorted({"max_order", "target", "start"} & keywords.keys()):
         raise InputError(f"a scan takes its sizes from drude= and lorentz=; leave out {unfit[0]}=")
     (data,), options = prepare([data], keywords | {"drude": drude})
     sizes = _sizes(counts_of(options), lorentz)
+    if options.robust:
+        raise InputError(
+            "a scan fits every row; remove those that fit names, and leave out robust="
+        )
+    largest = max(sizes.values(), key=lambda counts: counts.order, default=Counts())
+    for message in long_wait(largest.order, options.effort):
+        announce(message)
     steps = check_count("steps", steps, low=2, high=1000)
     highs = np.unique(np.linspace(0, len(data) - 1, steps).round().astype(int)).tolist()
     lows = highs if check_choice("limits", limits, ("upper", "both")) == "both" else [0]

@@ -12,6 +12,7 @@ from ...base.arrays import Real
 from ...base.extras import import_extra
 from ...base.text import inert
 from ...base.units import from_energy, get_unit
+from ...base.version import FIGURE_MARK
 from ...base.writing import PathLike, write_atomically
 from ...errors import InputError
 
@@ -20,6 +21,13 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _WIDE = 30  # a range of more than this factor is drawn on a log axis
+# Where each image format can say who drew it.
+_SIGNATURES: dict[str, dict[str, Any]] = {
+    "png": {"metadata": {"Software": FIGURE_MARK}},
+    **{name: {"metadata": {"Creator": FIGURE_MARK}} for name in ("svg", "pdf", "eps", "ps")},
+    **{name: {"pil_kwargs": {"comment": FIGURE_MARK}} for name in ("jpg", "jpeg")},
+    **{name: {"pil_kwargs": {"software": FIGURE_MARK}} for name in ("tif", "tiff")},
+}
 
 
 def new_figure(layout: list[list[str]], title: str) -> tuple[Figure, dict[str, Any]]:
@@ -42,7 +50,7 @@ def save(figure: Figure, path: PathLike) -> None:
     if suffix not in formats:
         raise InputError(f"cannot tell the image format of {path}; end it in .png, .svg or .pdf")
     image = io.BytesIO()
-    figure.savefig(image, format=suffix, dpi=110)
+    figure.savefig(image, format=suffix, dpi=110, **_SIGNATURES.get(suffix, {}))
     write_atomically(path, image.getvalue())
 
 

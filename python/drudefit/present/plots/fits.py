@@ -62,6 +62,9 @@ class Panels:
                 style = f"C{2 * number + index}", self._tag(symbol, number)
                 self._compare(axes, data, model, "nk", part, getattr(errors, part), *style)
                 shown.append(getattr(data.nk, part))
+                if rows := list(self._contents.outliers[number]):
+                    label = None if index else "outlier"
+                    axes.plot(self._x(data.energy[rows]), shown[-1][rows], "rx", label=label)
         self._finish(axes, "n, k", np.concatenate(shown))
 
     def eps_real(self, axes: Axes) -> None:

@@ -1,0 +1,73 @@
+"""What a model and its data show by themselves, without knowing how the search went."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from ..base.units import get_unit
+from ..core.ringing import Bulge, bulges_of
+from ..model import Model, hazards_of
+from ..options import Options
+from ..spectrum import Spectrum, gap_at, position_of, refractive_index, span_of
+from .loss import loss_warnings
+
+_MOST_LISTED = 3
+
+
+def check_models(
+    models: Sequence[Model], spectra: Sequence[Spectrum], options: Options, proved: bool = False
+) -> list[str]:
+    """`proved` says that the models are known to be passive."""
+    found = []
+    for number, (model, data) in enumerate(zip(models, spectra, strict=True), 1):
+        bulges = bulges_of(model, data)
+        messages = [
+            *([] if proved else hazards_of(model)),
+            *_ringing(model, data, bulges),
+            *_narrow_poles(model, data),
+            *loss_warnings(model, data, options),
+        ]
+        found += [of_spectrum(number, spectra, message) for message in messages]
+    return found
+
+
+def of_spectrum(number: int, spectra: Sequence[Spectrum], message: str) -> str:
+    return f"spectrum {number}: {message}" if len(spectra) > 1 else message
+
+
+def _ringing(model: Model, data: Spectrum, bulges: list[Bulge]) -> Iterator[str]:
+    if not bulges:
+        return
+    worst_first = sorted(bulges, key=lambda bulge: -bulge.ratio)
+    places = [
+        f"between {span_of(data, data.energy[interval], data.energy[interval + 1], 'and')}"
+        for interval, _, _ in worst_first[:_MOST_LISTED]
+    ]
+    if len(bulges) > _MOST_LISTED:
+        places.append(f"in {len(bulges) - _MOST_LISTED} more interval(s)")
+    interval, energy, _ = worst_first[0]
+    index, ends = model.nk(energy), refractive_index(data.eps[interval : interval + 2])
+    if get_unit(data.unit).is_wavelength:
+        ends = ends[::-1]
+    yield (
+        f"the model rings {', '.join(places)}: at {position_of(data, energy)} it has "
+        f"n = {index.real:.3g}, k = {index.imag:.3g}, where the samples on either side have "
+        f"n = {ends[0].real:.3g} and {ends[1].real:.3g}, k = {ends[0].imag:.3g} and "
+        f"{ends[1].imag:.3g}; unless a narrow line is really there, use fewer poles or more points"
+    )
+
+
+def _narrow_poles(model: Model, data: Spectrum) -> Iterator[str]:
+    narrow = []
+    for pole, weight in zip(model.poles.tolist(), model.sigma.tolist(), strict=True):
+        width, gap = -2 * pole.imag, gap_at(data, pole.real)
+        if weight and width < gap:
+            narrow.append((width / gap, pole.real, width, gap))
+    if not narrow:
+        return
+    _, centre, width, gap = min(narrow)
+    others = f", and so are {len(narrow) - 1} more" if len(narrow) > 1 else ""
+    yield (
+        f"the pole at {centre:.4g} eV is narrower ({width:.3g} eV) than the sample spacing there "
+        f"({gap:.3g} eV){others}; the data do not show the shape of such a line"
+    )
