@@ -58,3 +58,14 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     for row in rows:
         print("| " + " | ".join(map(str, row)) + " |", flush=True)
     print()
+
+
+def database() -> tuple[list[df.Spectrum], list[df.Spectrum]]:
+    """The entries whose n is a table, and those whose n is a formula."""
+    tables, formulas = [], []
+    for entry in df.search_database(""):
+        if entry.has_n:
+            data = df.load(entry.key)
+            is_formula = any(note.startswith("n from formula") for note in data.notes)
+            (formulas if is_formula else tables).append(data)
+    return tables, formulas

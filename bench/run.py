@@ -12,7 +12,19 @@ import common
 
 from matplotlib.figure import Figure
 
-NAMES = "kernel whole_fit corpus paper_minima database range_map batch intervals".split()  # noqa: SIM905
+NAMES = [
+    *(
+        "kernel",
+        "whole_fit",
+        "corpus",
+        "paper_minima",
+        "database",
+        "range_map",
+        "batch",
+        "intervals",
+    ),
+    *("between_samples", "more_poles", "bad_rows", "random_fits"),
+]
 # The benchmarks that return ratios to draw, and what they are ratios to.
 CHARTS = {
     "kernel": "objective and gradient: times faster than NumPy",

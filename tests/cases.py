@@ -23,6 +23,15 @@ def load(key):
         return df.load(key)
 
 
+def rows_of(data, rows):
+    errors = (data.error_real[rows], data.error_imag[rows]) if data.weights == "errors" else ()
+    return df.Spectrum.from_eps(data.energy[rows], data.eps[rows], "eV", *errors, name=data.name)
+
+
+def thinned(data, points):
+    return rows_of(data, np.linspace(0, len(data) - 1, points).round().astype(int))
+
+
 def paper_data(case):
     data = load(case["data"])
     return data.between(*case["range_eV"]) if case["range_eV"] else data

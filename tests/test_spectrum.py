@@ -94,3 +94,11 @@ def test_immutable_and_picklable():
 def test_bad_input(changes, message):
     with pytest.raises(df.InputError, match=message):
         df.Spectrum.from_nk(**{"x": [1, 2], "n": [1, 2], "k": [0, 1]} | changes)
+
+
+@pytest.mark.parametrize("kind", [complex, np.complex128, np.complex64])
+def test_an_object_array_keeps_its_imaginary_parts(kind):
+    eps = np.array([2.0, kind(3 + 0.5j), kind(4 + 1j)], dtype=object)
+    assert df.Spectrum.from_eps([1, 2, 3], eps).eps.tolist() == [2, 3 + 0.5j, 4 + 1j]
+    with pytest.raises(df.InputError, match="n must be real"):
+        df.Spectrum.from_nk([1, 2, 3], eps)

@@ -6,6 +6,8 @@
 
 #include <atomic>
 #include <cstdlib>
+#include <drudefit/detail/nonnegative.hpp>
+#include <drudefit/detail/ringing.hpp>
 #include <drudefit/drudefit.hpp>
 #include <random>
 #include <thread>
@@ -216,4 +218,25 @@ TEST_CASE("bad arguments throw") {
   CHECK_THROWS_AS(objective.solve(guess(objective), 1), Bad);
   CHECK_THROWS_AS(descend(objective, brief), Bad);
   CHECK_THROWS_AS(gain_bands(Model{1, {-1}, {1}, {}, {}, 0}), Bad);
+}
+
+TEST_CASE("a line that hides between two samples is found there") {
+  const Spectrum data = sample(kMetal, 100);
+  Model hiding = kMetal;
+  const auto bulges = [&] {
+    return detail::RingingSearch(hiding, data.energy().data(), data.eps().data(), data.size())
+        .run(1);
+  };
+  CHECK(bulges().empty());
+  hiding.poles.emplace_back(3.63, -1e-6);
+  hiding.sigma.emplace_back(0, 1e-5);
+  REQUIRE(bulges().size() == 1);
+  CHECK(bulges()[0].interval == 50);
+  CHECK(bulges()[0].energy == Approx(3.63));
+}
+
+TEST_CASE("non-negative least squares leaves out a column that would be negative") {
+  const auto found =
+      detail::fit_nonnegative(Eigen::MatrixXd::Identity(3, 3), Eigen::Vector3d(2, -1, 5));
+  CHECK(found == std::vector<double>{2, 0, 5});
 }

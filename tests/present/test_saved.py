@@ -75,3 +75,31 @@ def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
     with pytest.raises(OSError, match=r"No space left.*r\.json"):
         df.fit(FILM, 1, 1).save(path)
     assert path.read_text() == "old" and os.listdir(tmp_path) == ["r.json"]
+
+
+@pytest.mark.parametrize(
+    "edit",
+    [
+        lambda d: d["best"]["models"][0].update(eps_inf=9),
+        lambda d: d["best"].update(S=1e-3),
+        lambda d: d["spectra"][0]["eps"][3].__setitem__(0, 40),
+        lambda d: d["best"]["models"][0]["sigma"][0].__setitem__(1, -3),
+    ],
+)
+def test_an_edited_result_gets_its_true_S(edit, tmp_path):
+    document = json.loads((DATA / "result_v1.json").read_text())
+    edit(document)
+    (tmp_path / "r.json").write_text(json.dumps(document))
+    result = df.load_result(tmp_path / "r.json")
+    for each in (result, *result.by_order.values()):
+        assert each.S == pytest.approx(misfit(each.model.eps(each.data.energy), each.data), 0.01)
+    assert "edited" in result.warnings[0]
+    assert any("has gain" in w for w in result.warnings) == bool(result.model.gain_bands())
+
+
+def test_version_2_opens_whole():
+    result = df.load_result(DATA / "robust_v2.json")
+    assert result.options.robust and result.outliers == (7,) and len(result.data) == 15
+    assert result.S < 1e-4 and result.warnings[0].startswith("discounted 1 outlier")
+    stored = json.loads((DATA / "robust_v2.json").read_text())["worst_errors"]
+    assert stored[0]["k"] == pytest.approx(result.worst_errors["k"]._asdict())

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import drudefit as df
-from cases import METAL, load, misfit, sampled
+from cases import METAL, formula, load, misfit, rows_of, sampled
 
 
 @pytest.mark.parametrize("error_bars", [False, True])
@@ -50,3 +50,35 @@ def test_two_points_get_the_model_that_they_can_determine():
     data = load("main/Au/Johnson").between(2, 2.15)
     result = df.fit(data, max_order=4)
     assert result.free_parameters <= 4 and result.S <= df.fit(data, drude=1).S * 1.001
+
+
+@pytest.mark.parametrize("lineshape", ["general", "classical"])
+@pytest.mark.parametrize("key", ["main/Si/Aspnes", "main/Ir/Roberts", "main/Au/Hagemann"])
+def test_more_poles_never_hurt(key, lineshape):
+    data = load(key)
+    misfits = [df.fit(data, max_order=n, lineshape=lineshape).S for n in (7, 10, 11, 12, 13, 14)]
+    assert (misfits <= 1.02 * np.minimum.accumulate(misfits)).all()
+
+
+def test_classical_growth_does_not_stall():
+    silicon = load("main/Si/Aspnes")
+    given = df.fit(silicon, lorentz=7, lineshape="classical")
+    assert df.fit(silicon, max_order=14, lineshape="classical").S <= 1.02 * given.S < 0.03
+    assert df.fit(silicon, target=0.05, lineshape="classical").S <= 0.05
+    assert df.fit(load("main/Rh/Weaver"), lineshape="classical").S < 0.01
+    assert df.fit(load("other/Pd-H/Palm"), lineshape="classical").S < 0.002
+
+
+@pytest.mark.parametrize("count", [32, 40])
+def test_terms_too_alike_to_solve_for_get_no_weight(count):
+    gold = load("main/Au/Johnson")
+    result = df.fit(gold, drude=count)
+    assert len(result.model.gamma) == count and result.model.gain_bands() == []
+    assert result.S <= 1.02 * df.fit(gold, drude=8).S
+    assert result.S == pytest.approx(misfit(formula(result.model, gold.energy), gold), rel=1e-3)
+    unused = np.count_nonzero(result.model.sigma_drude == 0)
+    assert bool(unused) == any("have no weight" in warning for warning in result.warnings)
+
+
+def test_a_degenerate_candidate_does_not_end_the_search():
+    assert df.fit(rows_of(load("main/CsI/Querry"), slice(None, None, 2))).S < 0.05

@@ -58,7 +58,7 @@ def diagnose(
     found += check_models(solution.models, spectra, options, proved=bool(options.passive))
     for index, data in enumerate(spectra):
         messages = list(_where_it_holds(solution, index))
-        if options.passive:
+        if options.passive and not _is_noise(solution):
             messages += _gain_in_data(data, solution.S)
         if not complaint:
             messages += _missed_lines(solution, data, solution.residuals[index])
@@ -110,6 +110,10 @@ def _complaint(solution: Solution, options: Options, lossless: bool) -> tuple[st
     return "the fit is poor" if is_poor else "", math.inf
 
 
+def _is_noise(solution: Solution) -> bool:
+    return len(solution.spectra[0]) > 20 and looks_like_noise(solution)
+
+
 def _missed_lines(solution: Solution, data: Spectrum, residual: Complex) -> Iterator[str]:
     """In a gas, S is small whatever the model does."""
     middle = data.eps.mean()
@@ -121,7 +125,7 @@ def _missed_lines(solution: Solution, data: Spectrum, residual: Complex) -> Iter
         return
     missed = np.hypot(residual.real * data.error_real, residual.imag * data.error_imag)
     row = int(missed.argmax())
-    is_noise = looks_like_noise(solution) and missed[row] < 6 * np.median(missed)
+    is_noise = _is_noise(solution) and missed[row] < 6 * np.median(missed)
     is_within_errors = data.weights == "errors" and abs(residual[row]) < 5
     if missed[row] > _MISSED * variation and not is_noise and not is_within_errors:
         yield (

@@ -44,6 +44,10 @@ def match(descender: Descender, options: Options) -> Outcome:
             return Outcome(solution, tried, "reached the target")
         if is_matched(solution) and not solution.rings:
             return Outcome(solution, tried, "the points are matched")
+    # Lossless poles between the points would match them too, but make ε infinite there.
+    if not descender.constraints.is_lossless and (matched := list(filter(is_matched, tried))):
+        best = min(matched, key=lambda each: max(b.ratio for one in each.bulges for b in one))
+        return Outcome(best, tried, "the points are matched")
     margin = _WORTH_A_POLE if options.automatic else 1
     lowest = min(solution.cost for solution in tried)
     best = next(solution for solution in tried if solution.cost <= margin * lowest)

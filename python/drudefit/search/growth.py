@@ -9,7 +9,7 @@ from functools import cached_property
 
 from ..base.progress import Progress, no_progress
 from ..core.constraints import Counts
-from ..core.coordinates import Poles
+from ..core.coordinates import Pair, Poles
 from ..core.native import Damping
 from ..options import Penalty
 from .contest import Contest
@@ -51,7 +51,6 @@ class Growth:
         self._thinners = [Thinner(data) for data in descender.spectra]
         self._medium = descender.on([thin(_MEDIUM_POINTS) for thin in self._thinners])
         self._constraints = descender.constraints
-        self._narrow_lines = [line for data in descender.spectra for line in narrow_lines(data)]
 
     def with_counts(self, counts: Counts, progress: Progress = no_progress) -> Solution | None:
         """The best model with exactly these terms."""
@@ -174,6 +173,10 @@ class Growth:
             yield from map(poles.with_pairs, starts.promising(self._tries(2)))
 
     @cached_property
+    def _narrow_lines(self) -> list[Pair]:
+        return [line for data in self._full.spectra for line in narrow_lines(data)]
+
+    @cached_property
     def _unpenalised(self) -> Descender:
         return self._medium.under(self._constraints._replace(penalty=Penalty(0, 0, 0, 0)))
 
@@ -235,7 +238,7 @@ class Growth:
             found.append(solution)
             rivals += 1
             if rivals == 1 and any(solution.bulges):
-                found += calmed(self._full, solution, tolerance)
+                found += calmed(self._full, self._medium, solution, tolerance)
             if not solution.rings or rivals == _MOST_RIVALS:
                 break
         return min(found, key=lambda solution: solution.cost, default=None)

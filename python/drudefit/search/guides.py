@@ -69,8 +69,13 @@ def without_guides(solution: Solution, spectra: Sequence[Spectrum]) -> Solution:
     return dataclasses.replace(solution, spectra=spectra, residuals=residuals, S=rms(residuals))
 
 
-def calmed(descender: Descender, ringing: Solution, tolerance: float) -> Iterator[Solution]:
-    """Ever calmer solutions nearby, held by guides in the intervals where this one bulges."""
+def calmed(
+    descender: Descender, shorter: Descender, ringing: Solution, tolerance: float
+) -> Iterator[Solution]:
+    """Ever calmer solutions nearby, held by guides in the intervals where this one bulges.
+
+    The poles descend on `shorter`, a stand-in for long data.
+    """
     guides = [Guides(np.empty(0), np.empty(0))] * len(descender.spectra)
     solution = ringing
     for attempt in range(_ATTEMPTS):
@@ -79,7 +84,8 @@ def calmed(descender: Descender, ringing: Solution, tolerance: float) -> Iterato
             for each in zip(guides, solution.bulges, solution.spectra, strict=True)
         ]
         guided = with_guides(descender, guides)
-        minimum = guided.refine(_widened(solution), tolerance)
+        stand_in = guided if shorter is descender else with_guides(shorter, guides)
+        minimum = stand_in.refine(_widened(solution), tolerance)
         found = guided.solve(minimum.poles.ascending())
         if not found:
             return

@@ -18,12 +18,13 @@ def narrow_lines(data: Spectrum) -> list[Pair]:
     """(ω₀, Γ) of the lines that the samples show but do not resolve, the strongest first."""
     if len(data) < 7:
         return []
-    bend = abs(np.diff(data.eps, 2)) / np.minimum(data.error_real[:-2], data.error_real[2:])
-    is_peak = bend > _PROMINENCE * np.median(bend)
+    bend = abs(np.diff(data.eps, 2))
+    weighted = bend / np.minimum(data.error_real[:-2], data.error_real[2:])
+    is_peak = weighted > _PROMINENCE * np.median(weighted)
     is_peak[1:] &= bend[1:] >= bend[:-1]
     is_peak[:-1] &= bend[:-1] > bend[1:]
     peaks = np.flatnonzero(is_peak)
-    strongest = peaks[np.argsort(-bend[peaks])[:_MOST_LINES]] + 1
+    strongest = peaks[np.argsort(-weighted[peaks])[:_MOST_LINES]] + 1
     poles = [narrow_line_at(data, row) for row in strongest.tolist()]
     return [(abs(pole), max(2 * abs(pole.imag), 1e-7 * abs(pole))) for pole in poles if pole]
 

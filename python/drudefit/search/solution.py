@@ -19,7 +19,8 @@ from ..spectrum import Spectrum
 
 # Bulges, as shares of what the data allow, and how many times lower S must be to excuse them.
 _WAVERS, _WAVERING_PRICE = 0.5, 1.5
-_NEARLY_RINGS, _RINGING_PRICE = 0.9, 5
+_NEARLY_RINGS, _RINGING_PRICE = 0.9, 5.0
+_PLAINLY = 1.3  # a line right on a sample has a ratio of about 1 on either side
 _NO_EVIDENCE = 1e9
 
 
@@ -52,7 +53,7 @@ class Solution:
 
     @cached_property
     def bulges(self) -> list[list[Bulge]]:
-        """Where each model wavers or rings. Under a penalty of the user's own, the search does not ask."""
+        """Where each model wavers or rings. With a penalty of the user's own, none counts."""
         if self.constraints.penalty is not None:
             return []
         pairs = zip(self.models, self.spectra, strict=True)
@@ -69,7 +70,11 @@ class Solution:
             return self.S * _WAVERING_PRICE if any(self.bulges) else self.S
         # With few values to spare, a line that hides from the samples can fit any of them.
         is_evidence = 2 * self.free_parameters <= self.constraints.values(self.spectra)
-        return self.S * _RINGING_PRICE if is_evidence else _NO_EVIDENCE + self.S
+        if not is_evidence:
+            return _NO_EVIDENCE + self.S
+        # One hidden line may be real. Several are how a fit gets round inconsistent data.
+        hidden = sum(bulge.ratio > _PLAINLY for each in self.bulges for bulge in each)
+        return self.S * _RINGING_PRICE ** min(max(hidden, 1), 4)
 
 
 def cheapest(challenger: Solution | None, holder: Solution) -> Solution:

@@ -8,24 +8,11 @@ import sys
 import pytest
 
 import drudefit as df
-from cases import DATA, load
+from cases import load
 from drudefit.cli import main
 from tools import COMMAND
 
 GOLD = "main/Au/Johnson"
-
-
-@pytest.fixture
-def run(capsys, tmp_path, monkeypatch):
-    monkeypatch.chdir(shutil.copytree(DATA / "files", tmp_path / "work"))
-
-    def command(line, status=0):
-        code = main(line.split())
-        printed = capsys.readouterr()
-        assert code == status, printed.err
-        return printed
-
-    return command
 
 
 def test_fit_mirrors_the_library(run):
@@ -152,3 +139,11 @@ def test_progress_shows_on_a_terminal_only():
 def test_import_and_help_load_nothing_heavy():
     code = "import sys, drudefit.cli as c; c.main(['fit', '--help']); print('numpy' in sys.modules)"
     assert subprocess.check_output([sys.executable, "-c", code]).split()[-1] == b"False"
+
+
+def test_quality_in_the_json(run):
+    summary = json.loads(run(f"fit {GOLD} --max-order 6 --robust --floor --json --save r.json").out)
+    result = df.load_result("r.json")
+    assert summary["worst_errors"] == {k: v._asdict() for k, v in result.worst_errors.items()}
+    assert summary["floor"] == result.floor() < summary["S"] and summary["outliers_eV"] == []
+    assert result.options.robust and f"{result.floor():.3g}" in run("show r.json --floor").out

@@ -1,0 +1,165 @@
+"""What the rows around one row say that it should be."""
+
+from __future__ import annotations
+
+import itertools
+import math
+
+import numpy as np
+
+from ..base.arrays import Real
+from ..spectrum import Spectrum
+
+FEWEST_ROWS = 8
+_NEIGHBOURS = 8  # through which a cubic is laid
+_UNEVEN = 10  # across a gap this many times the usual one, the neighbours say too little
+_MOST_SCREENED = 20_000
+# By how much a row must stand out: in units of its neighbours' scatter, and of their steps.
+_SCATTERS, _STEPS, _STEPS_AT_AN_END = 8, 1.5, 3
+# And by how much to matter: in error bars, or else as a share of |ε|. A row that is not this many
+# times further off, or that has few neighbours on one side, must stand out more.
+_ERROR_BARS, _SHARE = 6, 0.04
+_GROSS, _FURTHER = 6, 5
+
+
+def least_change(data: Spectrum) -> Real:
+    """The least change of ε that matters, at each row."""
+    if data.weights == "uniform":
+        return _SHARE * np.maximum(abs(data.eps), 0.1)
+    error = np.minimum(data.error_real, data.error_imag)
+    return error * (_ERROR_BARS if data.weights == "errors" else _SHARE)
+
+
+class Neighbourhoods:
+    """n and k, as two rows of values, against the logarithm of the energy."""
+
+    def __init__(self, data: Spectrum) -> None:
+        self._data = data
+        index = data.nk
+        # Noise may take a metal's ε″ below zero, where the usual root jumps.
+        index[(data.eps.real < 0) & (data.eps.imag < 0)] *= -1
+        self._values = values = np.array((index.real, index.imag))
+        # Second differences, and first ones at the ends.
+        self._bend = abs(np.diff(values, 2, prepend=values[:, :1], append=values[:, -1:]))
+
+    def suspects(self) -> list[int]:
+        """Rows that leave the run of the curve by more than those further on, the worst first."""
+        values, bend = self._values, self._bend
+        last = len(self._data) - 1
+        # Half the least change of n or k that matters. A bad row's own error is bad too.
+        least = least_change(self._data) / (4 * abs(values).max(axis=0) + 1e-300)
+        least[1:] = np.minimum(least[1:], least[:-1])
+        least[0] = least[1]
+        excess = bend.max(axis=0) / least
+        excess[1:] = np.maximum(excess[1:], excess[:-1])  # the middle of three bad rows is straight
+        rows = np.flatnonzero(excess > 1)
+        if not len(rows):
+            return []
+        if len(rows) > _MOST_SCREENED:
+            rows = np.argpartition(excess, -_MOST_SCREENED)[-_MOST_SCREENED:]
+
+        window = np.clip(rows + np.arange(-3, 4)[:, None], 0, last)
+        jump = abs(values[:, rows] - np.sort(values[:, window], axis=1)[:, 3])
+        is_end = (rows == 0) | (rows == last)
+        jump[:, is_end] = bend[:, rows[is_end]]
+        further = np.clip(rows + np.array([[-7], [-5], [-3], [3], [5], [7]]), 1, last - 1)
+        usual = np.sort(bend[:, further], axis=1)[:, 1]
+        jump[jump <= np.maximum(8 * usual, least[rows] / 2)] = 0
+        height = jump.max(axis=0)
+        return list(rows[np.argsort(-height)[: np.count_nonzero(height)]].tolist())
+
+    def stands_out(self, row: int, absent: set[int]) -> bool:
+        """Whether the rows around this one, but for those `absent`, contradict it."""
+        run, size = range(row, row + 1), len(self._data)
+        nearest = sorted(neighbours(run, absent, size, 4))
+        if len(nearest) < 4:
+            return False
+        line, is_far = self._leaves_the_line(row, nearest)
+        if not any(is_far):
+            return False
+        weight = self._weight(row, line, nearest)
+        is_central = nearest[1] < row < nearest[2]
+        if weight < (1 if is_central else _GROSS / 2):
+            return False
+        others = neighbours(run, absent, size, 4 * _NEIGHBOURS)
+        gaps = np.diff(np.log(self._data.energy[sorted((*nearest, row))]))
+        if len(others) < FEWEST_ROWS - 1 or gaps.max() > _UNEVEN * np.median(gaps):
+            return False
+        limit = _SCATTERS * (1 if weight > _GROSS else _FURTHER)
+        return bool(((self._scatters(run, others) > limit) & is_far).any())
+
+    def _leaves_the_line(self, row: int, nearest: list[int]) -> tuple[complex, list[bool]]:
+        """n + ik on the line through the nearest rows, and if n and k are well off it.
+
+        Most suspects end here, so it avoids NumPy's overhead.
+        """
+        rows = [*nearest, row]
+        x = dict(zip(rows, map(math.log, self._data.energy[rows].tolist()), strict=True))
+        below = max((other for other in nearest if other < row), default=nearest[0])
+        above = min((other for other in nearest if other > row), default=nearest[-1])
+        reach = min(abs(x[row] - x[below]), abs(x[row] - x[above]))
+        share = (x[row] - x[below]) / (x[above] - x[below] or math.inf)
+        line, is_far = [], []
+        for part in self._values[:, rows].tolist():
+            y = dict(zip(rows, part, strict=True))
+            step = max(
+                abs(y[b] - y[a]) * max(1 / (b - a), reach / (x[b] - x[a] or math.inf))
+                for a, b in itertools.pairwise(nearest)
+            )
+            line.append(y[below] + share * (y[above] - y[below]))
+            limit = step * (_STEPS_AT_AN_END if below == above else _STEPS)
+            is_far.append(abs(y[row] - line[-1]) > limit)
+        return complex(*line), is_far
+
+    def _weight(self, row: int, line: complex, nearest: list[int]) -> float:
+        """How far the row is off the line, in units of the least that matters."""
+        data = self._data
+        change = data.eps[row] - line**2
+        if data.weights == "uniform":
+            return float(abs(change) / (_SHARE * max(abs(data.eps[nearest]).min(), 0.1)))
+        real = change.real / data.error_real[nearest].min()
+        imag = change.imag / data.error_imag[nearest].min()
+        return math.hypot(real, imag) / (_ERROR_BARS if data.weights == "errors" else _SHARE)
+
+    def _scatters(self, run: range, others: list[int]) -> Real:
+        """How far n and k are from the cubic through the near rows, in units of its error."""
+        near = others[:_NEIGHBOURS]
+        rows = [*near, run[0]]
+        powers = np.vander(_offsets(self._data, run, rows), 4)
+        influence = powers @ np.linalg.pinv(powers[:-1])
+        off = abs(self._values[:, rows] - self._values[:, near] @ influence.T)
+        scatter = np.sqrt((off[:, :-1] ** 2).sum(axis=1) / (len(near) - 4))
+        # A few neighbours may lie on a cubic by chance, however noisy the data are.
+        noise = np.median(abs(np.diff(self._values[:, sorted(others)], 2)), axis=1) / 2
+        error = np.maximum(np.maximum(scatter, noise), 0.2 * scatter.max() + 1e-15)
+        leverage = max(float(np.linalg.norm(influence[-1])), 1)
+        return np.asarray(off[:, -1] / (error * leverage))
+
+
+def neighbours(run: range, absent: set[int], size: int, count: int = _NEIGHBOURS) -> list[int]:
+    """The rows around a run that are not `absent`, the nearest first."""
+    outwards = (row for step in range(1, size) for row in (run[0] - step, run[-1] + step))
+    present = (row for row in outwards if 0 <= row < size and row not in absent)
+    return list(itertools.islice(present, count))
+
+
+def is_a_line(data: Spectrum, run: range, near: list[int]) -> bool:
+    """A true line absorbs, and has tails: ε′ rises towards it from below, and is low just above."""
+    eps = data.eps
+    if len(near) < 5 or eps[run].imag.max() < eps[near[:2]].imag.min():
+        return False
+    x = _offsets(data, run, near)
+    powers = np.vander(x, 3)
+    columns = np.column_stack((-1 / x, eps[near].real))
+    tail, rest = (columns - powers @ np.linalg.lstsq(powers, columns)[0]).T
+    strength = tail @ rest / np.linalg.norm(tail)
+    scatter = np.sqrt(max(rest @ rest - strength**2, 0) / (len(near) - 4))
+    # Faint tails beside a tall peak need a very narrow line, and so must be very plain.
+    is_faint = strength < 0.02 * abs(eps[run] - eps[near[0]]).max()
+    return bool(strength > (15 if is_faint else 2) * scatter + 1e-9 * abs(eps[near]).max())
+
+
+def _offsets(data: Spectrum, run: range, rows: list[int]) -> Real:
+    """From the middle of the run, in the logarithm of the energy, scaled to at most 1."""
+    x = np.log(data.energy[rows] / data.energy[run].mean())
+    return np.asarray(x / abs(x).max())
