@@ -8,32 +8,15 @@
 #include <drudefit/detail/ringing.hpp>
 #include <drudefit/drudefit.hpp>
 
+#include "convert.hpp"
 #include "cpu.hpp"
 #include "nlopt_call.hpp"
+#include "stepping.hpp"
 
-namespace py = pybind11;
 using namespace py::literals;
 using namespace drudefit;
 
 namespace {
-
-using Complex = std::complex<double>;
-
-template <class T>
-using Array = py::array_t<T, py::array::c_style | py::array::forcecast>;
-
-template <class T>
-std::vector<T> to_vector(const Array<T>& array) {
-  if (array.ndim() != 1) throw py::value_error("arrays passed to the core must be one-dimensional");
-  return {array.data(), array.data() + array.size()};
-}
-
-template <class T>
-Array<T> to_array(const std::vector<T>& values) {
-  Array<T> array(static_cast<py::ssize_t>(values.size()));
-  std::copy(values.begin(), values.end(), array.mutable_data());
-  return array;
-}
 
 Objective make_objective(const py::sequence& spectra, const Options& options) {
   std::vector<Spectrum> data;
@@ -62,20 +45,6 @@ py::tuple descend_from(Objective& objective, const Array<double>& x, int max_eva
   const auto summary =
       descend(objective, to_vector(x), {max_evaluations, tolerance, rival, check_signals});
   return py::make_tuple(to_array(summary.x), summary.value, summary.evaluations);
-}
-
-// From the arguments of Python's Model.
-Model to_model(const py::dict& parameters) {
-  const auto reals = [&](const char* name) { return to_vector(Array<double>(parameters[name])); };
-  const auto complexes = [&](const char* name) {
-    return to_vector(Array<Complex>(parameters[name]));
-  };
-  return {parameters["eps_inf"].cast<double>(),
-          reals("gamma"),
-          reals("sigma_drude"),
-          complexes("poles"),
-          complexes("sigma"),
-          parameters["sigma_ohm"].cast<double>()};
 }
 
 py::list find_gain(const py::dict& model) {
@@ -162,6 +131,7 @@ PYBIND11_MODULE(DRUDEFIT_MODULE, module) {
   module.def("bulges", find_bulges, "model"_a, "energy"_a, "eps"_a, "threshold"_a);
   module.def("fit_nonnegative", fit_nonnegative, "rows"_a, "target"_a, "enough"_a);
 
+  bind_stepping(module);
   bind_options(module);
   bind_callable<Objective>(module, "Objective")
       .def(py::init(&make_objective), "spectra"_a, "options"_a)

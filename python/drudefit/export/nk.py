@@ -57,9 +57,7 @@ def text(
 def _grid(origin: Origin, unit: str, points: int | None) -> Real:
     """Ascending and evenly spaced in the logarithm, over the range that all the spectra cover."""
     count = DEFAULT_POINTS if points is None else check_count("points", points, 2, MAX_POINTS)
-    low = max((data.energy[0] for data in origin.spectra), default=np.inf)
-    high = min((data.energy[-1] for data in origin.spectra), default=0.0)
-    if low >= high:
+    if origin.band is None:
         raise InputError("there is no fitted range to sample; give the positions as x= and unit=")
-    first, last = sorted(from_energy([low, high], unit).tolist())
+    first, last = sorted(from_energy(origin.band, unit).tolist())
     return np.geomspace(first, last, count, dtype=float)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -28,6 +29,13 @@ class Origin:
         self.S = [None if each is None else check_number("S", each) for each in _listed(S)]
         self.spectra = [each for each in self.data if each is not None]
         self._models, self._warnings = models, warnings
+
+    @property
+    def band(self) -> tuple[float, float] | None:
+        """The photon energies, in eV, that all the spectra cover; None if there are none."""
+        low = max((float(data.energy[0]) for data in self.spectra), default=math.inf)
+        high = min((float(data.energy[-1]) for data in self.spectra), default=0.0)
+        return (low, high) if low < high else None
 
     def _worst_errors(self) -> Iterator[str]:
         """Of each model whose data are known."""

@@ -1,0 +1,44 @@
+"""What a time-domain solver takes, and what it needs to be stable. Each solver's module has one."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from ..base.units import HBAR, LIGHT_SPEED
+from ..model import Model
+
+
+class Grid(NamedTuple):
+    """Cubic cells in three dimensions."""
+
+    cell_size: float  # m
+    courant: float  # c·Δt / cell_size
+
+    @property
+    def time_step(self) -> float:
+        """In seconds."""
+        return self.courant * self.cell_size / LIGHT_SPEED
+
+    @property
+    def nyquist(self) -> float:
+        """2ħ/Δt in eV: the frequency that centred differences see in a field that alternates."""
+        return 2 * HBAR / self.time_step
+
+
+class Solver(NamedTuple):
+    """A fit for the solver keeps to all of this, on the grid and on every finer one."""
+
+    title: str
+    lineshape: str  # the richest that it takes
+    ohm: bool  # whether a conductivity may stand beside pole pairs
+    debye: bool  # and relaxation poles
+    courant: float  # its default in 3D
+    highest_pole: float  # |Ω| and dampings stay below this share of `Grid.nyquist`
+    # For a solver that steps real oscillators sₙ/(ωₙ² − ω² − iγₙω) by centred differences: from
+    # the Courant factor, (α, β) of its limit Σ sₙ/(nyquist² − ωₙ²) ≤ α·ε∞ + β. The fit takes that,
+    # and the sign of the stepped loss, as constraints.
+    headroom: Callable[[float], tuple[float, float]] | None = None
+    eps_inf_min: float = 1.0
+    # For any other scheme: the search drops the models that fail this test. It must be quick.
+    is_stable: Callable[[Model, Grid], bool] | None = None
