@@ -55,6 +55,12 @@ py::list find_gain(const py::dict& model) {
   return bands;
 }
 
+bool has_stepped_gain(const std::vector<std::array<double, 4>>& terms, double nyquist) {
+  std::vector<drudefit::detail::Oscillator> oscillators;
+  for (const auto& [w0, width, a, b] : terms) oscillators.push_back({w0, width, a, b});
+  return !drudefit::detail::stepped_gain_bands(oscillators, 1 / (nyquist * nyquist)).empty();
+}
+
 py::list find_bulges(const py::dict& model, const Array<double>& energy, const Array<Complex>& eps,
                      double threshold) {
   if (energy.size() != eps.size()) throw py::value_error("energy and eps must have equal lengths");
@@ -90,6 +96,9 @@ void bind_options(py::module_& module) {
   py::class_<Penalty>(module, "Penalty", py::module_local())
       .def(py::init<double, double, double, double>(), "s1"_a, "s2"_a, "s3"_a, "s4"_a);
 
+  py::class_<CentredGrid>(module, "CentredGrid", py::module_local())
+      .def(py::init<double, double, double>(), "nyquist"_a, "eps_inf_share"_a, "headroom"_a);
+
   py::class_<Options>(module, "Options", py::module_local())
       .def(py::init<>())
       .def_readwrite("drude", &Options::drude)
@@ -102,7 +111,8 @@ void bind_options(py::module_& module) {
       .def_readwrite("lineshape", &Options::lineshape)
       .def_readwrite("damping", &Options::damping)
       .def_readwrite("max_pole", &Options::max_pole)
-      .def_readwrite("penalty", &Options::penalty);
+      .def_readwrite("penalty", &Options::penalty)
+      .def_readwrite("grid", &Options::grid);
 }
 
 // The call of an Objective without its other methods: the base of Python's public class.
@@ -128,6 +138,7 @@ PYBIND11_MODULE(DRUDEFIT_MODULE, module) {
   module.def("cpu_features", cpu_features);
   module.def("vector_width", [] { return drudefit::detail::kLanes; });
   module.def("gain_bands", find_gain, "model"_a);
+  module.def("has_stepped_gain", has_stepped_gain, "oscillators"_a, "nyquist"_a);
   module.def("bulges", find_bulges, "model"_a, "energy"_a, "eps"_a, "threshold"_a);
   module.def("fit_nonnegative", fit_nonnegative, "rows"_a, "target"_a, "enough"_a);
 

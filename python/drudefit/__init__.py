@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from .core.native import instruction_set
     from .core.objective import Objective
     from .errors import DrudefitWarning, InputError
-    from .fitting import fit, fit_joint
+    from .fitting.calls import fit, fit_joint
     from .model import Model
     from .options import Penalty
     from .present.saved import load_result
@@ -58,7 +58,7 @@ _MODULES = {
     "core.native": ("instruction_set",),
     "core.objective": ("Objective",),
     "errors": ("DrudefitWarning", "InputError"),
-    "fitting": ("fit", "fit_joint"),
+    "fitting.calls": ("fit", "fit_joint"),
     "model": ("Model",),
     "options": ("Penalty",),
     "present.saved": ("load_result",),

@@ -16,4 +16,5 @@ class Lineshape(NamedTuple):
 LINESHAPES = {
     "general": Lineshape("complex weights", complex_weights=True, non_negative=False),
     "classical": Lineshape("ordinary oscillators", complex_weights=False, non_negative=True),
+    "signed": Lineshape("oscillators of either sign", complex_weights=False, non_negative=False),
 }

@@ -11,9 +11,17 @@ from .base.checks import check_choice, check_count, check_number
 from .errors import InputError
 from .lineshapes import LINESHAPES
 from .model import MAX_ORDER, MAX_PAIRS, Model
+from .spectrum import WEIGHTS
 
 METHODS = ("default", "paper")
 BACKENDS = ("compiled", "numpy")
+
+
+class _Unset(str):
+    """A default that can be told from the same word given on purpose."""
+
+
+UNSET_LINESHAPE = _Unset("general")
 
 
 @dataclass(frozen=True)
@@ -50,7 +58,7 @@ class Options:
     eps_inf: float | None = None
     eps_inf_min: float | None = None
     passive: bool | None = None
-    lineshape: str = "general"
+    lineshape: str = UNSET_LINESHAPE
     max_pole: float | None = None
     penalty: Penalty | None = None
     method: str = "default"
@@ -59,6 +67,11 @@ class Options:
     seed: int = 0
     backend: str = "compiled"
     robust: bool = False
+    weights: str | None = None
+    solver: str | None = None
+    resolution: float | None = None
+    cell_size: float | None = None
+    courant: float | None = None
 
     @classmethod
     def from_keywords(cls, keywords: dict[str, Any]) -> Options:
@@ -78,7 +91,8 @@ class Options:
             value = getattr(self, name)
             if value is not None:
                 plain[name] = check_count(name, value, high=limit)
-        for name in ("target", "eps_inf", "eps_inf_min", "max_pole", "effort"):
+        grid = ("resolution", "cell_size", "courant")
+        for name in ("target", "eps_inf", "eps_inf_min", "max_pole", "effort", *grid):
             value = getattr(self, name)
             if value is not None or name == "effort":
                 plain[name] = check_number(name, value, positive=name != "eps_inf")
@@ -94,6 +108,8 @@ class Options:
                 raise InputError(f"{name} must be True or False, not {value!r}")
             plain[name] = bool(value)
         check_choice("lineshape", self.lineshape, LINESHAPES)
+        if self.weights is not None:
+            check_choice("weights", self.weights, WEIGHTS)
         check_choice("method", self.method, METHODS)
         check_choice("backend", self.backend, BACKENDS)
         if not isinstance(self.penalty, Penalty | None):
@@ -113,6 +129,14 @@ class Options:
             raise InputError(
                 "the paper's method needs drude= and lorentz=, and takes no debye= or start="
             )
+        if self.solver is None and (self.resolution or self.cell_size or self.courant):
+            raise InputError(
+                "resolution=, cell_size= and courant= describe a solver's grid; give solver="
+            )
+        if self.resolution and self.cell_size:
+            raise InputError("give the grid as resolution= or as cell_size=, not both")
+        if self.solver and self.method == "paper":
+            raise InputError("the paper's method knows no solver; leave out method= or solver=")
         if self.passive and self.eps_inf is not None and self.eps_inf <= 0:
             raise InputError(
                 "a passive model needs eps_inf above zero; raise it or pass passive=False"

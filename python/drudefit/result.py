@@ -86,9 +86,9 @@ class BaseResult(Immutable):
         }
 
     def _of_other_order(self, order: int, best: BestOfOrder) -> Self:
-        from .assess.model_checks import check_models
+        from .assess.diagnosis import recheck
 
-        warnings = check_models(best.models, contents_of(self).fitted, self.options)
+        warnings = recheck(contents_of(self)._replace(best=best), self.options)
         search = self.search._replace(stop=f"the best found of at most order {order}")
         return replaced(
             self, S=best.S, search=search, warnings=tuple(warnings), _best=best, _tried=(best,)

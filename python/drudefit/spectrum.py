@@ -194,6 +194,14 @@ def select_rows(data: Spectrum, rows: slice | NDArray[Any]) -> Spectrum:
     return replaced(data, **{name: getattr(data, name)[rows] for name in columns})
 
 
+def with_loss_weights(data: Spectrum, least: float) -> Spectrum:
+    """The "loss" rule, with Δε″ no lower than the share `least` of Δε′."""
+    size, _ = _weights(data.eps, "relative")
+    return replaced(
+        data, error_real=size, error_imag=_loss_errors(data.eps, size, least), weights="loss"
+    )
+
+
 def gap_at(data: Spectrum, energy: float) -> float:
     """The sample spacing there; zero outside the data."""
     if len(data) == 1 or not data.energy[0] <= energy <= data.energy[-1]:
@@ -311,5 +319,9 @@ def _weights(eps: Complex, rule: str) -> list[Real]:
     size = np.maximum(size, 0.1 * (typical if 1 / _MAGNITUDE_LIMIT < typical < 1 else 1))
     if rule == "relative":
         return [size, size]
-    # A loss that is 10% off counts as much as an ε′ that is 1% off.
-    return [size, np.minimum(size, 10 * np.maximum(np.abs(eps.imag), 1e-6 * size))]
+    return [size, _loss_errors(eps, size, 1e-5)]
+
+
+def _loss_errors(eps: Complex, size: Real, least: float) -> Real:
+    """A loss that is 10% off counts as much as an ε′ that is 1% off."""
+    return np.asarray(np.clip(10 * np.abs(eps.imag), least * size, size))

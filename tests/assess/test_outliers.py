@@ -10,6 +10,7 @@ from drudefit.assess.outliers import outliers_of
 GOLD = load("main/Au/McPeak")
 TYPOS = {
     "k/10": lambda n, k: (n, k / 10),
+    "n/10": lambda n, k: (n / 10, k),
     "10k": lambda n, k: (n, 10 * k),
     "10n": lambda n, k: (10 * n, k),
     "zeros": lambda n, k: (0 * n, 0 * k),
@@ -79,7 +80,7 @@ def test_joint_fits_name_the_spectrum():
 
 
 @pytest.mark.parametrize(
-    "key", [*CORPUS, "main/Au/McPeak", "organic/toluene/Myers", "main/Ir/Roberts"]
+    "key", [*CORPUS, "main/Au/McPeak", "organic/toluene/Myers", "main/Ir/Roberts", "main/K/Smith"]
 )
 def test_no_false_alarm_on_measured_data(key):
     assert outliers_of(load(key)) == ()
@@ -99,3 +100,23 @@ def test_robust_changes_nothing_on_clean_data():
 def test_a_lossless_plasma_may_pass_through_zero():
     energy = np.linspace(1, 3, 21)
     assert outliers_of(df.Spectrum.from_eps(energy, 1 - 4 / energy**2)) == ()
+
+
+@pytest.mark.parametrize(
+    ("key", "row", "typo"),
+    [
+        ("main/Au/McPeak", 70, "n/10"),
+        ("main/GaAs/Aspnes", 11, "k/10"),
+        ("main/GaAs/Aspnes", 3, "k/10"),
+        ("main/Si/Aspnes", 10, "k/10"),
+    ],
+)
+def test_a_slipped_digit_in_the_smaller_part(key, row, typo):
+    assert outliers_of(spoilt(load(key), [row], typo)) == (row,)
+
+
+def test_a_bad_row_is_blamed_only_for_what_it_does():
+    zeros = df.fit(spoilt(load("main/GaAs/Aspnes"), [20], "zeros"), lineshape="classical")
+    assert "without the bad rows" in " ".join(zeros.warnings)
+    too_small = df.fit(spoilt(GOLD, [70], "k/10"), debye=1)
+    assert too_small.outliers and "bad rows" not in " ".join(too_small.warnings)

@@ -152,3 +152,14 @@ def test_non_negative_least_squares_agrees_with_scipy(seed):
 def test_long_searches_warn_before_they_start(call, message):
     with pytest.raises(df.DrudefitWarning, match=message):
         call()
+
+
+def test_rounding_and_noise_in_a_glass_are_no_lines():
+    x = np.linspace(1200, 1600, 41)
+    smooth = 1.45 - 1.1e-5 * (x - 1000)
+    for index in (smooth.round(3), smooth + np.random.default_rng(0).normal(0, 0.003, 41)):
+        assert "nearly constant" not in said(df.fit(df.Spectrum.from_nk(x, index, unit="nm")))
+
+
+def test_other_orders_say_when_they_are_poor():
+    assert "far above" in said(df.fit(GOLD).by_order[3])

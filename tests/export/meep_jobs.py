@@ -98,6 +98,68 @@ def growth(text, resolution, dimensions, courant=0.5, ball=False):
     return max(peaks[-20:]) / max(peaks[:3])
 
 
+def valid_range(text):
+    return list(from_text(text).valid_freq_range)
+
+
+def slab(text, resolution, frequencies, until):
+    """R and T of a slab 1 thick. Its faces lie midway between the points of E."""
+    low, high = min(frequencies), max(frequencies)
+
+    def simulation(geometry):
+        pulse = mp.GaussianSource((low + high) / 2, fwidth=1.5 * (high - low))
+        sim = mp.Simulation(
+            cell_size=mp.Vector3(z=4),
+            dimensions=1,
+            resolution=resolution,
+            boundary_layers=[mp.PML(1)],
+            sources=[mp.Source(pulse, mp.Ex, mp.Vector3(z=-0.9))],
+            geometry=geometry,
+        )
+        places = (mp.FluxRegion(mp.Vector3(z=z)) for z in (-0.7, 0.8))
+        return sim, *(sim.add_flux(frequencies, place) for place in places)
+
+    empty, before, incident = simulation([])
+    empty.run(until=20)
+    size, centre = mp.Vector3(mp.inf, mp.inf, 1), mp.Vector3(z=0.5 / resolution)
+    sim, reflected, passed = simulation([mp.Block(size, center=centre, material=from_text(text))])
+    sim.load_minus_flux_data(reflected, empty.get_flux_data(before))
+    sim.run(until=until)
+    fluxes = np.array([mp.get_fluxes(reflected), mp.get_fluxes(passed)]) * [[-1], [1]]
+    return (fluxes / mp.get_fluxes(incident)).tolist()
+
+
+def closed_box(text, resolution, steps):
+    """A disc between metal walls in 2D, kicked at all frequencies: late field over early."""
+    pixel = 1 / resolution
+    kick = mp.CustomSource(
+        lambda t: np.cos(40 * (t / pixel) ** 2) * (4 * pixel - t), end_time=4 * pixel
+    )
+    components = (mp.Hz, mp.Ez)
+    sim = mp.Simulation(
+        cell_size=mp.Vector3(20 * pixel, 18 * pixel),
+        resolution=resolution,
+        geometry=[
+            mp.Cylinder(5.7 * pixel, center=mp.Vector3(0.9, 0.3) * pixel, material=from_text(text))
+        ],
+        sources=[
+            mp.Source(kick, c, mp.Vector3(x, 1.7) * pixel) for c in components for x in (-7.3, 2.4)
+        ],
+    )
+    sim.init_sim()
+    points = [mp.Vector3(x, y) * pixel for x in (-6.1, -4.6, 0.2, 6.5) for y in (-5.1, 0.4, 3.3)]
+    sizes = []
+    for _ in range(100):
+        for _ in range(steps // 100 + 1):
+            sim.fields.step()
+        sizes.append(
+            np.linalg.norm([sim.get_field_point(c, at) for c in components for at in points])
+        )
+        if not sizes[-1] < 1e9 * sizes[0]:
+            return 1e9
+    return float(np.mean(sizes[-20:]) / np.mean(sizes[:20]))
+
+
 if __name__ == "__main__":
     mp.verbosity(0)
     file = Path(sys.argv[1])

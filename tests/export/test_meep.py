@@ -1,10 +1,6 @@
-import functools
-import json
 import math
 import re
-import subprocess
 import sys
-from pathlib import Path
 from types import SimpleNamespace
 from unittest import mock
 
@@ -14,8 +10,10 @@ from hypothesis import example, given
 from hypothesis import strategies as st
 
 import drudefit as df
+from cases import load
 from drudefit.export import as_text, meep
-from export import support
+from drudefit.export.term_forms import Oscillator, active_terms
+from export import real_meep, support
 from export.support import ENERGY, EV_UM, METAL, RELAXING, assert_same_eps, fitted
 from tools import missing
 
@@ -25,31 +23,9 @@ THIN = df.Model(0.4, poles=[3 - 0.2j], sigma=[2j])
 pytestmark = pytest.mark.filterwarnings("ignore:subpixel smoothing")
 
 
-@functools.cache
-def python_with_meep():
-    probe = "import importlib.util as u, sys; sys.exit(not u.find_spec('meep'))"
-    for python in (sys.executable, "/usr/bin/python3"):
-        if Path(python).exists() and subprocess.run([python, "-c", probe]).returncode == 0:
-            return python
-    return None
-
-
 @pytest.fixture
-def run(tmp_path, monkeypatch):
-    python = python_with_meep() or missing("Meep is not installed")
-    # Only drudefit is lent to the other Python, not the packages installed beside it.
-    (tmp_path / "drudefit").symlink_to(Path(df.__file__).parent)
-    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
-
-    def run(job, cases):
-        file = tmp_path / "job.json"
-        file.write_text(json.dumps([job, cases]))
-        command = [python, "-B", Path(__file__).with_name("meep_jobs.py"), file]
-        done = subprocess.run(command, capture_output=True, text=True, timeout=600)
-        assert done.returncode == 0, done.stderr
-        return json.loads(file.read_text())
-
-    return run
+def run():
+    return real_meep.run if real_meep.python_with_meep() else missing("Meep is not installed")
 
 
 def check_epsilon(run, media):
@@ -75,6 +51,7 @@ def stated_resolution(text):
 
 def test_epsilon_of_every_kind_of_term(run):
     kinds = [METAL, support.GLASS, support.OVERDAMPED, support.CONDUCTOR, RELAXING, SALTY]
+    kinds.append(support.NEGATIVE)
     media = [[model] for model in [*kinds, df.Model(2.25)]]
     media += [support.CRYSTAL, [support.CONDUCTOR, RELAXING, METAL]]
     check_epsilon(run, [(models, length) for models in media for length in (1.0, 0.05)])
@@ -224,8 +201,6 @@ def test_terms_of_zero_strength_neither_appear_nor_slow_the_run():
     ("model", "cause"),
     [
         (support.COMPLEX, "complex weights"),
-        (support.NEGATIVE, "negative strength"),
-        (df.Model(1.0, [1.0], [-2.0]), "negative strength"),
         (df.Model(1.0, [1.0], [2.0], sigma_ohm=-2.0), "negative strength"),
         (df.Model(1.0, poles=[3 - 1j], sigma=[1j], sigma_ohm=1.0), "without ohm="),
     ],
@@ -250,3 +225,87 @@ def test_eps_inf_that_is_not_positive_is_flagged(eps_inf):
     assert "# WARNING: eps_inf" in text
     assert "Stable" not in text
     assert "epsilon=0.0" not in text
+
+
+def test_gain_that_was_asked_for_is_exported_with_a_warning():
+    amplifier = df.Model(2.0, poles=[2 - 0.1j], sigma=[-0.05j])
+    with pytest.warns(df.DrudefitWarning, match="has gain from .* can diverge"):
+        text = amplifier.export("meep")
+    assert "sigma=-" in text and "# WARNING: the model has gain" in text and "Stable" not in text
+
+
+def test_the_fitted_range_is_passed_on(run):
+    result = fitted("main/Si/Aspnes", max_order=4, solver="meep")
+    (found,) = run("valid_range", [{"text": result.export("meep", length_unit_um=0.5)}])
+    assert found == pytest.approx(result.data.energy[[0, -1]] * 0.5 / EV_UM, rel=2e-6)
+
+
+def on_grid(key, low, high, **grid):
+    return df.fit(load(key).between(low, high, "nm"), solver="meep", **grid)
+
+
+FOR_MEEP = {
+    "silicon": (("main/Si/Green-2008", 300, 1000), 60),
+    "gold": (("main/Au/McPeak", 500, 1000), 30),
+    "titania": (("main/TiO2/Jolivet-anatase", 300, 800), 20),
+    "nitride": (("main/Si3N4/Luke", 1200, 1700), 20),
+}
+
+
+@pytest.mark.parametrize(("source", "resolution"), FOR_MEEP.values(), ids=FOR_MEEP)
+def test_a_fit_for_a_grid_is_stable_there_and_on_finer_ones(source, resolution, run):
+    result = on_grid(*source, resolution=resolution)
+    text = result.export("meep")
+    assert stated_resolution(text)[0] <= resolution
+    factors = (1, 1.13, 1.5, 2.7, 8)
+    assert all(amplification(result.model, resolution * f) < 1 + 1e-7 for f in factors)
+    assert all(least_stepped_loss(result.model, resolution * f) > -1e-9 for f in factors)
+    grids = [{"resolution": resolution * factor} for factor in (1, 2)]
+    assert (
+        max(run("growth", [{"text": text, "dimensions": 3, "ball": True, **g} for g in grids]))
+        < 100
+    )
+    assert run("closed_box", [{"text": text, "resolution": resolution, "steps": 8000}])[0] < 3
+
+
+def least_stepped_loss(model, resolution):
+    """The least ε″/|ε| that Meep's centred differences give, up to the highest frequency."""
+    step = 0.5 / resolution * 2 * math.pi / EV_UM  # in 1/eV
+    w = np.geomspace(1e-4, 1, 200_000) * math.pi / step
+    eps = model.eps_inf
+    for frequency, gamma, strength, _ in map(Oscillator.of, active_terms(model)):
+        inertia, drag = (2 * np.sin(w * step / 2) / step) ** 2, np.sin(w * step) / step
+        eps = eps + strength / (frequency**2 - inertia - 1j * gamma * drag)
+    return (eps.imag / abs(eps)).min()
+
+
+def test_a_signed_fit_that_ignores_the_grid_has_gain_on_it():
+    data = load("main/TiO2/Jolivet-anatase")
+    blind = df.fit(data, lorentz=4, lineshape="signed", max_pole=12).model
+    assert blind.gain_bands() == [] and meep.stable_resolution([blind]) > 100
+    assert least_stepped_loss(blind, 20) < -1e-3
+
+
+def slab(index, wavelength, thickness):
+    """R and T of a slab in vacuum, by its transfer matrix."""
+    phase = 2 * np.pi * index * thickness / wavelength
+    cos, sin = np.cos(phase), np.sin(phase)
+    t = 2 / (2 * cos - 1j * sin * (index + 1 / index))
+    return abs(t * 1j * sin * (index - 1 / index) / 2) ** 2, abs(t) ** 2
+
+
+def test_a_silicon_slab_agrees_with_the_raw_table_up_to_the_grids_own_error(run):
+    result = on_grid("main/Si/Green-2008", 300, 1000, resolution=60)
+    data = result.data.between(400, 1000, "nm")
+    wavelength = EV_UM / data.energy
+    expected = np.array(slab(data.nk, wavelength, 1.0))
+    case = {"text": result.export("meep"), "frequencies": (1 / wavelength).tolist(), "until": 250}
+    found = run("slab", [case | {"resolution": resolution} for resolution in (60, 120, 480)])
+    coarse, finer, fine = (abs(np.array(each) - expected).max() for each in found)
+    # The grid's error falls as its square, and what is left is the model's.
+    assert finer < coarse / 2.5 and fine < coarse / 10
+    # On the coarse grid a wave runs as if the index were that of the stepped dispersion relation.
+    k = np.pi / (60 * wavelength)
+    stepped = np.arcsin(data.nk * 2 * np.sin(k / 2)) / k
+    phase_only = np.array(slab(data.nk, wavelength * data.nk / stepped, 1.0))
+    assert abs(np.array(found[0]) - phase_only).max() < 0.04

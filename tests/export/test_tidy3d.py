@@ -28,7 +28,9 @@ def pasted(text):
 @pytest.mark.parametrize("key", ["main/Au/Johnson", "main/Si/Aspnes", "main/SiO2/Malitson"])
 def test_a_fit_passes_validation_and_has_our_permittivity(td, key):
     result = fitted(key, max_order=8)
-    medium = result.model.to_tidy3d()
+    medium = result.to_tidy3d()
+    assert medium.poles == result.model.to_tidy3d().poles
+    assert medium.frequency_range == pytest.approx(result.data.energy[[0, -1]] * HZ_PER_EV, 2e-6)
     assert isinstance(medium, td.PoleResidue)
     assert pasted(result.export("tidy3d")) == medium
     energy = df.load(key).energy

@@ -12,6 +12,7 @@ ONE_POINT = {
     "gold": (df.Spectrum.from_nk([633], 0.2, 3.0, "nm"), ["Drude 1"]),
     "laminate": (df.Spectrum.from_eps([10], 4.3 + 0.086j, "GHz"), ["Ohm"]),
     "x-ray": (df.Spectrum.from_eps([100], 0.9822 + 0.0117j), ["Drude 1"]),
+    "hard x-ray": (df.Spectrum.from_nk([3e4], 1 - 5.4e-7, 1e-9, "eV"), ["Drude 1"]),
     "nearly clear": (df.Spectrum.from_eps([2], 4 + 1e-7j), ["Ohm"]),
     "very lossy": (df.Spectrum.from_eps([2], 0.9 + 30j), ["Drude 1"]),
     "plasma": (df.Spectrum.from_eps([2], -5), ["Lorentz 1"]),
@@ -24,8 +25,8 @@ ONE_POINT = {
 def test_one_point_gets_the_simplest_exact_model(data, terms, lineshape, recwarn):
     result = df.fit(data, lineshape=lineshape)
     (eps,), (wanted,) = formula(result.model, data.energy), data.eps
-    assert eps.real == pytest.approx(wanted.real, rel=1e-6)
-    assert eps.imag == pytest.approx(wanted.imag, rel=1e-4, abs=1e-9)
+    assert eps.real - 1 == pytest.approx(wanted.real - 1, rel=1e-5)
+    assert eps.imag == pytest.approx(wanted.imag, rel=1e-4, abs=1e-9 * abs(wanted - 1))
     assert list(result.model.terms(1))[1:] == terms
     assert result.model.gain_bands() == [] and result.model.eps_inf >= 1
     (warning,) = result.warnings
@@ -60,6 +61,9 @@ def test_a_few_points_of_a_passive_material_are_matched(points, low, ratio, clas
     truth = df.Model(2, METAL.gamma, METAL.sigma_drude, METAL.poles, 1j * METAL.sigma.imag)
     data = sampled(truth, np.linspace(low, low * ratio, points))
     result = df.fit(data, lineshape="classical" if classical else "general", effort=0.5)
+    if result.search.stop != "the points are matched":  # only a wild model would match them
+        assert result.S < 0.015 and ringing(truth, data).max() > 0.5
+        return
     np.testing.assert_allclose(formula(result.model, data.energy), data.eps, rtol=1e-4)
     assert result.model.gain_bands() == []
     assert ringing(result.model, data).max() < 1 or "rings between" in result.warnings[0]
@@ -82,3 +86,15 @@ def test_error_bars_and_limits_still_count():
 def test_a_point_with_gain_cannot_be_matched():
     result = df.fit(df.Spectrum.from_eps([2], 4 - 1j))
     assert result.model.order == 0 and "the data have gain" in " ".join(result.warnings)
+
+
+def test_the_dispersion_of_air_is_kept():
+    index = np.array([1.000283, 1.000277, 1.000274])
+    model = df.fit(df.Spectrum.from_nk([400, 633, 1000], index, unit="nm")).model
+    np.testing.assert_allclose(model.nk([400, 633, 1000], "nm").real - 1, index - 1, rtol=2e-3)
+
+
+def test_an_exact_match_is_not_bought_with_a_wild_loss():
+    model = df.fit(df.Spectrum.from_eps(np.linspace(1, 10, 6), 4.3 + 0.086j, "GHz")).model
+    eps = model.eps(np.linspace(1, 10, 500), "GHz")
+    assert 0.04 < eps.imag.min() < eps.imag.max() < 0.18 and abs(eps.real - 4.3).max() < 0.1

@@ -105,11 +105,7 @@ class Objective {
       solution.S = std::sqrt(misfit / static_cast<double>(2 * points_[index]));
       for (const auto& contact : fit.constraints().contacts())
         solution.contacts.push_back(contact.energy);
-      const std::vector<Band> gain =
-          options_.passive ? gain_bands(solution.model) : std::vector<Band>{};
-      if (gain.empty()) return solution;
-      for (const auto& [low, high] : gain)
-        accuracy.extra.push_back(std::min((low + high) / 2, low > 0 ? 2 * low : high));
+      if (!options_.passive || is_proved(solution.model, fit.weights(), accuracy)) return solution;
     }
     throw std::runtime_error("these poles are too degenerate to solve for; move them apart");
   }
@@ -159,6 +155,15 @@ class Objective {
             "a passive model needs eps_inf, or its lower bound, above zero");
     require(o.max_pole.value_or(1) > 0 && std::isfinite(o.max_pole.value_or(1)),
             "max_pole must be positive and finite");
+    if (const auto& g = o.grid) {
+      require(o.passive, "a grid is a constraint of passive fits; set passive");
+      require(g->nyquist > 0 && g->eps_inf_share >= 0 &&
+                  std::isfinite(g->nyquist + g->eps_inf_share + g->headroom),
+              "a grid needs a positive nyquist, an eps_inf_share of zero or more, and a finite "
+              "headroom");
+      require(g->headroom + g->eps_inf_share * o.eps_inf.value_or(o.eps_inf_min) >= 0,
+              "not even a constant is stable on this grid; lower the Courant factor");
+    }
     if (const auto& p = o.penalty) {
       require(std::min({p->s1, p->s2, p->s3, p->s4}) >= 0 &&
                   std::isfinite(p->s1 + p->s2 + p->s3 + p->s4),
@@ -169,8 +174,36 @@ class Objective {
     return o;
   }
 
+  // Whether there is no gain, stepped or not. If there is, `accuracy` is told where to look.
+  bool is_proved(const Model& model, const detail::Vector& weights,
+                 detail::Accuracy& accuracy) const {
+    const std::size_t watched = accuracy.extra.size();
+    const auto watch = [&](const std::vector<Band>& gain) {
+      for (const auto& [low, high] : gain) {
+        accuracy.extra.push_back(std::min((low + high) / 2, low > 0 ? 2 * low : high));
+      }
+      return !gain.empty();
+    };
+    if (watch(gain_bands(model))) return false;
+    if (!options_.grid || detail::traits(options_.lineshape).non_negative) return true;
+
+    std::vector<detail::Oscillator> oscillators;
+    for (const detail::Section& s : sections_) {
+      oscillators.push_back(
+          {s.w0, s.width, detail::weight(weights, s.a), detail::weight(weights, s.b)});
+    }
+    for (int step = 1; step <= detail::kProvedSteps; ++step) {
+      const double warp = step / (detail::kProvedSteps * detail::square(options_.grid->nyquist));
+      const bool is_new = std::count(accuracy.warps.begin(), accuracy.warps.end(), warp) == 0;
+      if (watch(detail::stepped_gain_bands(oscillators, warp)) && is_new)
+        accuracy.warps.push_back(warp);
+    }
+    return accuracy.extra.size() == watched;
+  }
+
   void set_bounds() {
-    const double top = options_.max_pole.value_or(10 * spacing_.high()) * (1 - 1e-12);
+    double top = options_.max_pole.value_or(10 * spacing_.high()) * (1 - 1e-12);
+    if (options_.grid) top = std::min(top, 0.95 * options_.grid->nyquist);
     const double bottom = std::min(spacing_.low(), top);
     const auto add = [&](double low, double high) {
       lower_.push_back(std::log(low));

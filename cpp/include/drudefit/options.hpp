@@ -17,6 +17,7 @@ struct Penalty {
 enum class Lineshape {
   kGeneral,    // complex weights
   kClassical,  // real oscillator strengths, none negative
+  kSigned,     // real oscillator strengths of either sign
 };
 
 namespace detail {
@@ -32,6 +33,7 @@ struct LineshapeTraits {
 inline constexpr LineshapeTraits kLineshapes[] = {
     {Lineshape::kGeneral, "general", true, false},
     {Lineshape::kClassical, "classical", false, true},
+    {Lineshape::kSigned, "signed", false, false},
 };
 
 inline const LineshapeTraits& traits(Lineshape lineshape) {
@@ -48,6 +50,18 @@ enum class Damping {
   kLossless,     // widths are held at 1e-12 of the frequency
 };
 
+// A solver that steps each oscillator s / (w0^2 - w^2 - i w width) by centred differences is stable
+// if the stepped loss is nowhere negative, every w0 is below `nyquist`, and
+//
+//   sum s / (nyquist^2 - w0^2)  <=  eps_inf_share * eps_inf + headroom.
+//
+// For a Courant factor C in d dimensions, a bare medium has a share of 1 and a headroom of -d C^2.
+struct CentredGrid {
+  double nyquist = 0;  // 2 hbar / time step, in eV
+  double eps_inf_share = 0;
+  double headroom = 0;
+};
+
 // Programs fill this by position too, so a new member goes last.
 struct Options {
   int drude = 0;     // Drude terms
@@ -60,8 +74,9 @@ struct Options {
   double eps_inf_min = 1;
   Lineshape lineshape = Lineshape::kGeneral;
   Damping damping = Damping::kUnderdamped;
-  std::optional<double> max_pole;  // eV; ten times the highest photon energy if unset
-  std::optional<Penalty> penalty;  // the paper's if set, else one that uses the local spacing
+  std::optional<double> max_pole;   // eV; ten times the highest photon energy if unset
+  std::optional<Penalty> penalty;   // the paper's if set, else one that uses the local spacing
+  std::optional<CentredGrid> grid;  // a passive model is stable on it, and on finer ones
 };
 
 }  // namespace drudefit

@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from typing import NamedTuple
+
 from ..options import Options
 from ..search.descent import ROUGH, Descender
 from ..search.growth import Growth
 from ..search.misfit import has_falling_index, looks_like_noise
 from ..search.solution import Solution
+from ..spectrum import without_rows
 from .floor import floor_of
 
 # Shares of the fit's S.
@@ -14,21 +18,50 @@ _NEAR = 0.7  # nothing that stays above this is worth having
 _FAR_BELOW = 0.2  # the floor is not sought below this
 
 
+class Suspects(NamedTuple):
+    """What is known already to stand in the way of a fit."""
+
+    grid: bool
+    bad_rows: Sequence[Sequence[int]]  # of each spectrum, that were fitted with the rest
+
+
 def cause_of_misfit(
-    solution: Solution, descender: Descender, options: Options, lossless: bool, goal: float
+    solution: Solution,
+    descender: Descender,
+    options: Options,
+    lossless: bool,
+    goal: float,
+    suspects: Suspects,
 ) -> str:
     """A clause that gives the floor, then the cause and its remedy. `goal` is the S wanted."""
+    if suspects.grid:
+        return "the grid is at fault"
+    if any(suspects.bad_rows):
+        clean = descender.on(list(map(without_rows, solution.spectra, suspects.bad_rows)))
+        better = _searched(clean.under(solution.constraints), solution, options)
+        if better and better.S < _NEAR * solution.S:
+            return (
+                f"the data are at fault: without the bad rows this order gives S = {better.S:.2g}"
+            )
     enough = min(_FAR_BELOW * solution.S, goal)
     floor = floor_of(solution.spectra, solution.models, options, enough)
     amount = f"below {enough:.2g}" if floor <= enough else f"about {floor:.2g}"
     cause = _cause(solution, descender, options, lossless, floor > min(_NEAR * solution.S, goal))
+    if goal < floor < _FAR_BELOW * 2 * solution.S:
+        cause += "; more poles would come nearer to that"
     return f"the least S of any passive model is {amount}, {cause}"
+
+
+def _searched(descender: Descender, solution: Solution, options: Options) -> Solution | None:
+    """A quick search at the same order, from the same poles."""
+    start = descender.solve(solution.poles)
+    return start and Growth(descender, 0.3, options.seed).polish(start)
 
 
 def _cause(
     solution: Solution, descender: Descender, options: Options, lossless: bool, floor_is_high: bool
 ) -> str:
-    if limit := _binding_limit(solution, descender):
+    if limit := _binding_limit(solution, descender, options):
         return limit
     if lossless and has_falling_index(solution.spectra):
         return (
@@ -43,10 +76,9 @@ def _cause(
             "or have lines that the samples miss; check that they belong together, or narrow the "
             "range"
         )
-    if not lossless and not solution.constraints.complex_weights:
+    if not lossless and not solution.constraints.complex_weights and not options.solver:
         general = descender.under(solution.constraints._replace(lineshape="general"))
-        start = general.solve(solution.poles)
-        better = start and Growth(general, 0.3, options.seed).polish(start)
+        better = _searched(general, solution, options)
         if better and better.S < _NEAR * solution.S:
             return (
                 f'and the line shape is at fault: lineshape="general" reaches S = {better.S:.2g} '
@@ -58,16 +90,18 @@ def _cause(
     )
 
 
-def _binding_limit(solution: Solution, descender: Descender) -> str:
+def _binding_limit(solution: Solution, descender: Descender, options: Options) -> str:
     """Whether the same terms do much better without a limit on ε∞, or on the poles."""
     constraints = solution.constraints
     top = max(float(data.energy[-1]) for data in solution.spectra)
     lifted = {
         "a free, or lower, eps_inf (see eps_inf= and eps_inf_min=)": constraints._replace(
-            eps_inf=None, eps_inf_min=min(constraints.eps_inf_min, 1e-3)
+            eps_inf=None, eps_inf_min=1.0 if options.solver else min(constraints.eps_inf_min, 1e-3)
         ),
         "a higher max_pole=": constraints._replace(max_pole=max(constraints.max_pole, 100 * top)),
     }
+    if options.solver:  # which limits the poles itself
+        del lifted["a higher max_pole="]
     for remedy, relaxed in lifted.items():
         free = descender.under(relaxed)
         better = free.solve(free.refine(solution.poles, 10 * ROUGH).poles)

@@ -10,12 +10,13 @@ import numpy as np
 from ..base.arrays import Complex
 from ..model import eps_at
 from ..options import Options
+from ..result import Contents
 from ..search import few_points
 from ..search.descent import Descender
-from ..search.misfit import looks_like_noise, needs_loss, size_of
+from ..search.misfit import LOSSLESS_ENOUGH, looks_like_noise, needs_loss, size_of
 from ..search.solution import Solution
 from ..spectrum import Spectrum, position_of, span_of
-from .causes import cause_of_misfit
+from .causes import Suspects, cause_of_misfit
 from .model_checks import check_models, of_spectrum
 from .workload import too_many_parameters
 
@@ -23,28 +24,22 @@ _POOR = 0.05  # a misfit above this fraction of the data's own size asks for an 
 _BEYOND_ERROR_BARS = 3  # and so does an S above this, where a perfect model has 1
 _NEARLY_CONSTANT = 0.05  # of |ε|: a variation so small that missing all of it would not be poor
 _MISSED = 0.25  # of that variation
-_HOLDS = 0.01  # of |ε|
+_HOLDS = 0.01
 _MOST_LISTED = 8
 
 
 def diagnose(
-    solution: Solution, descender: Descender, options: Options, lossless: bool, explained: bool
+    solution: Solution, descender: Descender, options: Options, lossless: bool, suspects: Suspects
 ) -> list[str]:
-    """`lossless` says that the data show no loss, whichever way they were fitted in the end.
-
-    A misfit that is `explained` already, by bad rows, needs no other cause.
-    """
+    """`lossless` says that the data show no loss, whichever way they were fitted in the end."""
     spectra = solution.spectra
     found = list(
         too_many_parameters(solution.free_parameters, solution.constraints.values(spectra))
     )
-    complaint, goal = _complaint(solution, options, lossless)
-    if complaint and not explained:
-        found.append(
-            f"{complaint}: {cause_of_misfit(solution, descender, options, lossless, goal)}"
-        )
-    elif complaint:
-        found.append(f"{complaint}: the data are at fault, with their bad rows")
+    complaint, goal = _complaint(solution.S, solution.order, spectra, options, lossless)
+    if complaint:
+        cause = cause_of_misfit(solution, descender, options, lossless, goal, suspects)
+        found.append(f"{complaint}: {cause}")
     if lossless and not solution.constraints.is_lossless and not needs_loss(solution):
         found.append(
             "the data have no loss to speak of, but their dispersion needs some, so the model "
@@ -88,26 +83,33 @@ def name_outliers(
         yield of_spectrum(number, spectra, message)
 
 
-def _complaint(solution: Solution, options: Options, lossless: bool) -> tuple[str, float]:
+def recheck(contents: Contents, options: Options) -> list[str]:
+    """What can be said of a result without its search: of another order, or of an edited file."""
+    best, fitted = contents.best, contents.fitted
+    complaint, _ = _complaint(best.S, best.order, fitted, options, lossless=False)
+    return [
+        *name_outliers(contents.spectra, contents.outliers, contents.robust),
+        *filter(None, [complaint]),
+        *check_models(best.models, fitted, options),
+    ]
+
+
+def _complaint(
+    S: float, order: int, spectra: Sequence[Spectrum], options: Options, lossless: bool
+) -> tuple[str, float]:
     """What is wrong with S, if anything, and the S that would put it right."""
-    if options.target is not None and solution.S > options.target:
-        return (
-            f"the target S = {options.target:g} was not reached (the best is S = {solution.S:.4g}, "
-            f"at order {solution.order})"
-        ), options.target
-    has_error_bars = all(data.weights == "errors" for data in solution.spectra)
-    if has_error_bars and solution.S > _BEYOND_ERROR_BARS:
-        return (
-            f"S = {solution.S:.3g} is far above the 1 that the error bars allow, so they are too "
-            "small or the fit is poor"
-        ), _BEYOND_ERROR_BARS
-    if has_error_bars and solution.S < 2:
-        return "", math.inf
-    if lossless:
-        is_poor = needs_loss(solution)
-    else:
-        is_poor = solution.S > _POOR * math.hypot(*size_of(solution.spectra))
-    return "the fit is poor" if is_poor else "", math.inf
+    if options.target is not None and S > options.target:
+        best = f"the best is S = {S:.4g}, at order {order}"
+        return f"the target S = {options.target:g} was not reached ({best})", options.target
+    has_error_bars = all(data.weights == "errors" for data in spectra)
+    if has_error_bars and S > _BEYOND_ERROR_BARS:
+        beyond = f"S = {S:.3g} is far above the 1 that the error bars allow"
+        return f"{beyond}, so they are too small or the fit is poor", _BEYOND_ERROR_BARS
+    real, imag = size_of(spectra)
+    limit = LOSSLESS_ENOUGH * real if lossless else _POOR * math.hypot(real, imag)
+    if has_error_bars:
+        limit = max(limit, 2)
+    return ("the fit is poor" if S > limit else ""), limit
 
 
 def _is_noise(solution: Solution) -> bool:
@@ -125,7 +127,8 @@ def _missed_lines(solution: Solution, data: Spectrum, residual: Complex) -> Iter
         return
     missed = np.hypot(residual.real * data.error_real, residual.imag * data.error_imag)
     row = int(missed.argmax())
-    is_noise = _is_noise(solution) and missed[row] < 6 * np.median(missed)
+    # Noise and rounding miss every row about alike.
+    is_noise = missed[row] < (10 if _is_noise(solution) else 6) * np.median(missed)
     is_within_errors = data.weights == "errors" and abs(residual[row]) < 5
     if missed[row] > _MISSED * variation and not is_noise and not is_within_errors:
         yield (
@@ -150,11 +153,13 @@ def _where_it_holds(solution: Solution, index: int) -> Iterator[str]:
     factors = 1 + np.geomspace(1e-4, 1, 100)
     reach = []
     for energy in (low / factors, low * factors):
-        is_close = abs(eps_at(model, energy) - data.eps[0]) <= _HOLDS * abs(data.eps[0])
+        is_close = abs(eps_at(model, energy) - data.eps[0]) <= _HOLDS * min(
+            abs(data.eps[0]), abs(data.eps[0] - 1)
+        )
         reach.append(energy[max(np.argmin(np.append(is_close, False)) - 1, 0)])
     message = f"the model rests on one point, and holds only at and near {position_of(data, low)}"
     if model.order:
-        message += f"; its ε stays within 1% of that value from {span_of(data, *reach)}"
+        message += f"; its ε and ε − 1 stay within 1% from {span_of(data, *reach)}"
     yield message
 
 

@@ -72,7 +72,8 @@ def _is_smooth(loss: Real) -> NDArray[np.bool_]:
 
 
 def _remedy(data: Spectrum, options: Options) -> str:
-    has_tails = LINESHAPES[options.lineshape].non_negative  # which no other term can cancel
+    # No other term can cancel the tail of an oscillator that may not be negative.
+    has_tails = LINESHAPES[options.lineshape].non_negative and not options.solver
     if data.weights in ("relative", "uniform"):
         return 'refit with weights="loss"' + (' and lineshape="general"' if has_tails else "")
     general = ', use lineshape="general"' if has_tails else ""

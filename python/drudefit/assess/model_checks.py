@@ -5,7 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from ..base.units import get_unit
+from ..core.precision import MOST_ROUNDING, rounding_error
 from ..core.ringing import Bulge, bulges_of
+from ..lineshapes import LINESHAPES
 from ..model import Model, hazards_of
 from ..options import Options
 from ..spectrum import Spectrum, gap_at, position_of, refractive_index, span_of
@@ -25,6 +27,7 @@ def check_models(
             *([] if proved else hazards_of(model)),
             *_ringing(model, data, bulges),
             *_narrow_poles(model, data),
+            *_fragility(model, data, options),
             *loss_warnings(model, data, options),
         ]
         found += [of_spectrum(number, spectra, message) for message in messages]
@@ -55,6 +58,16 @@ def _ringing(model: Model, data: Spectrum, bulges: list[Bulge]) -> Iterator[str]
         f"n = {ends[0].real:.3g} and {ends[1].real:.3g}, k = {ends[0].imag:.3g} and "
         f"{ends[1].imag:.3g}; unless a narrow line is really there, use fewer poles or more points"
     )
+
+
+def _fragility(model: Model, data: Spectrum, options: Options) -> Iterator[str]:
+    as_poles = LINESHAPES[options.lineshape].complex_weights
+    error = rounding_error(model, data, as_poles)
+    if error > 10 * MOST_ROUNDING:
+        yield (
+            f"the model's terms cancel so far that single precision may change ε by "
+            f"{min(error, 1):.0%}; use fewer terms, or a solver in double precision"
+        )
 
 
 def _narrow_poles(model: Model, data: Spectrum) -> Iterator[str]:

@@ -6,6 +6,7 @@ import itertools
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..base.arrays import Real
 from ..spectrum import Spectrum
@@ -20,6 +21,9 @@ _SCATTERS, _STEPS, _STEPS_AT_AN_END = 8, 1.5, 3
 # times further off, or that has few neighbours on one side, must stand out more.
 _ERROR_BARS, _SHARE = 6, 0.04
 _GROSS, _FURTHER = 6, 5
+# An n or k that is off by the first factor is gross, from this share of the least change on.
+_SLIP, _SLIP_SHARE = 4, 0.1
+_STEADY, _SCATTERS_OF_A_SLIP = 0.15, 3
 
 
 def least_change(data: Spectrum) -> Real:
@@ -50,7 +54,10 @@ class Neighbourhoods:
         least = least_change(self._data) / (4 * abs(values).max(axis=0) + 1e-300)
         least[1:] = np.minimum(least[1:], least[:-1])
         least[0] = least[1]
-        excess = bend.max(axis=0) / least
+        # A slipped digit counts at a tenth of that, where n or k is small.
+        before = abs(np.concatenate((values[:, 1:2], values[:, :-1]), axis=1))
+        least = np.clip(before / 3, least * _SLIP_SHARE, least)
+        excess = (bend / least).max(axis=0)
         excess[1:] = np.maximum(excess[1:], excess[:-1])  # the middle of three bad rows is straight
         rows = np.flatnonzero(excess > 1)
         if not len(rows):
@@ -64,7 +71,7 @@ class Neighbourhoods:
         jump[:, is_end] = bend[:, rows[is_end]]
         further = np.clip(rows + np.array([[-7], [-5], [-3], [3], [5], [7]]), 1, last - 1)
         usual = np.sort(bend[:, further], axis=1)[:, 1]
-        jump[jump <= np.maximum(8 * usual, least[rows] / 2)] = 0
+        jump[jump <= np.maximum(8 * usual, least[:, rows] / 2)] = 0
         height = jump.max(axis=0)
         return list(rows[np.argsort(-height)[: np.count_nonzero(height)]].tolist())
 
@@ -78,6 +85,10 @@ class Neighbourhoods:
         if not any(is_far):
             return False
         weight = self._weight(row, line, nearest)
+        ours, theirs = abs(self._values[:, row]), abs(np.array((line.real, line.imag)))
+        slipped = np.maximum(ours, theirs) > _SLIP * np.minimum(ours, theirs)
+        if (slipped & is_far).any() and ours.all() and weight > _SLIP_SHARE:
+            weight = math.inf
         is_central = nearest[1] < row < nearest[2]
         if weight < (1 if is_central else _GROSS / 2):
             return False
@@ -85,8 +96,30 @@ class Neighbourhoods:
         gaps = np.diff(np.log(self._data.energy[sorted((*nearest, row))]))
         if len(others) < FEWEST_ROWS - 1 or gaps.max() > _UNEVEN * np.median(gaps):
             return False
+        if self._continues_eps(row, others[:2]):
+            return False
         limit = _SCATTERS * (1 if weight > _GROSS else _FURTHER)
+        if weight == math.inf and self._is_smooth_in_ratio(others, slipped):
+            others, limit = others[: _NEIGHBOURS + 4], _SCATTERS_OF_A_SLIP
         return bool(((self._scatters(run, others) > limit) & is_far).any())
+
+    def _is_smooth_in_ratio(self, others: list[int], parts: NDArray[np.bool_]) -> bool:
+        """Whether n or k changes by so steady a factor a row that noise cannot have made a slip."""
+        rows = sorted(others[:_NEIGHBOURS])
+        values = self._values[parts][:, rows]
+        if not (values > 0).all():
+            return False
+        rates = np.diff(np.log(values)) / np.diff(rows)
+        return bool((np.median(abs(np.diff(rates)), axis=1) < _STEADY).all())
+
+    def _continues_eps(self, row: int, pair: list[int]) -> bool:
+        """Where ε passes through zero, n and k turn a corner although ε is straight."""
+        energy, eps = self._data.energy, self._data.eps
+        slope = np.diff(eps[pair]) / np.diff(energy[pair])
+        expected = eps[pair[0]] + slope[0] * (energy[row] - energy[pair[0]])
+        return bool(
+            abs(eps[row] - expected) < 0.3 * abs(eps[row] - eps[pair[0]]) and abs(eps[row]) < 1
+        )
 
     def _leaves_the_line(self, row: int, nearest: list[int]) -> tuple[complex, list[bool]]:
         """n + ik on the line through the nearest rows, and if n and k are well off it.

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from ..core.constraints import Constraints, counts_of
+from ..core.constraints import counts_of
 from ..core.coordinates import Poles
 from ..options import Options
 from ..search.order import DEFAULT_MAX_ORDER
+from ..search.strategy import make_descender, shows_no_loss
 from ..spectrum import MAX_POINTS, Spectrum
 
 # Time grows about as effort × order³. A default search up to its highest order is the unit, and
@@ -23,10 +25,12 @@ def too_many_parameters(parameters: int, values: int) -> Iterator[str]:
         )
 
 
-def warnings_at_start(
-    spectra: Sequence[Spectrum], options: Options, constraints: Constraints
-) -> Iterator[str]:
+def warnings_at_start(spectra: Sequence[Spectrum], options: Options) -> Iterator[str]:
     if options.has_counts or options.start is not None:
+        descender = make_descender(spectra, options, Counter())
+        constraints = descender.constraints
+        if shows_no_loss(descender, options):
+            constraints = constraints.lossless()
         counts = counts_of(options)
         if options.start is not None and not options.has_counts:
             counts = Poles.of(options.start, constraints.damping).counts

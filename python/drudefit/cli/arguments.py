@@ -87,6 +87,8 @@ def split(given: Keywords) -> tuple[Keywords, Keywords]:
             raise InputError("--start takes the result of a single spectrum, not of a joint fit")
         given["start"] = start.model
     reading = {name: given.pop(name) for name in _READING if name in given}
+    if "weights" in reading:  # so that a solver does not choose its own
+        given["weights"] = reading["weights"]
     return reading, given
 
 

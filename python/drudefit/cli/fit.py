@@ -6,9 +6,10 @@ from typing import Any
 
 import click
 
-from ..export import FORMATS
+from ..export import FORMATS, SOLVERS, Format
 from . import output
 from .arguments import (
+    Keywords,
     floor_option,
     json_option,
     model_options,
@@ -29,6 +30,12 @@ from .protection import force_option, protect
 @click.option("--target", type=float, help="The smallest model that reaches this S.")
 @click.option("--start", metavar="RESULT", help="Descend from a saved result's poles.")
 @click.option("--robust", is_flag=True, help="Discount rows that their neighbours contradict.")
+@click.option(
+    "--solver", type=click.Choice(SOLVERS), help="Fit for this solver. Default: that of --export."
+)
+@click.option("--resolution", type=float, help="The solver's grid, in cells per µm.")
+@click.option("--cell-size", type=float, metavar="METRES", help="Or the size of its cells.")
+@click.option("--courant", type=float, help="c·Δt over the cell size. Default: the solver's.")
 @model_options
 @reading_options
 @click.option("--bootstrap", type=int, default=0, metavar="N", help="Errors from N refits.")
@@ -68,14 +75,15 @@ def fit(
 
     With no size given, poles are added for as long as they pay.
     """
-    from ..fitting import prepare, run
+    from ..fitting.calls import prepare
+    from ..fitting.pipeline import run
     from ..result import FitResult, JointResult
 
     inputs = [*sources, given["k_source"], given["start"]]
     protect(inputs, [save, figure, target_file], force, target_file if export == "nk" else None)
     reading, options = split(given)
-    if export and FORMATS[export].classical:
-        options.setdefault("lineshape", "classical")
+    if export:
+        _imply(FORMATS[export], options)
     if target_file and not export:
         raise click.UsageError("-o says where --export writes; to keep the result, use --save")
     if joint and (out_dir or bootstrap):
@@ -114,3 +122,12 @@ def fit(
     if export and to_screen:
         output.write_export(result, export, None)
     return 0
+
+
+def _imply(format: Format, options: Keywords) -> None:
+    """The solver that a format is for, or else the line shape that it needs."""
+    if format.solver and options.get("method") != "paper":
+        if options.setdefault("solver", format.solver) != format.solver:
+            raise click.UsageError(f"that export is for {format.solver}; leave out --solver")
+    elif format.classical:
+        options.setdefault("lineshape", "classical")

@@ -18,10 +18,12 @@ from ..assess.workload import highest_order, long_wait
 from ..base.text import inert
 from ..errors import DrudefitWarning, InputError
 from ..export import FORMATS
-from ..fitting import prepare, run
+from ..fitting.calls import prepare
+from ..fitting.for_solver import loss_weightings
+from ..fitting.pipeline import run
 from ..options import Options
 from ..present import report
-from ..present.saved import load_result
+from ..present.saved import is_current, load_result
 from ..result import BaseResult, FitResult, contents_of
 from ..spectrum import Spectrum
 from ..studies.batch import failure
@@ -67,7 +69,8 @@ class Job:
             warnings.simplefilter("ignore", DrudefitWarning)
             data = read(source, self.reading)
             earlier = self._earlier(path)
-            kept = earlier if self._is_for(earlier, data) else None
+            is_done = path and self._is_for(earlier, data) and is_current(path)
+            kept = earlier if is_done else None
             result = kept or run(FitResult, [data], self.options)
         if path and not kept:
             result.save(path)
@@ -89,10 +92,11 @@ class Job:
             raise InputError(f"{error}, or move it out of the way") from None
 
     def _is_for(self, earlier: BaseResult | None, data: Spectrum) -> bool:
-        return isinstance(earlier, FitResult) and (earlier.data, earlier.options) == (
-            data,
-            self.options,
-        )
+        if not isinstance(earlier, FitResult) or earlier.options != self.options:
+            return False
+        # A fit for a solver may have changed the weights.
+        weighed = (each for (each,) in loss_weightings([data], self.options))
+        return earlier.data == data or earlier.data in weighed
 
 
 def _other_data(earlier: BaseResult, data: Spectrum) -> str | None:

@@ -19,14 +19,20 @@ from .arguments import floor_option, json_option, read, reading_options, split
 @json_option
 def show(source: str, floor: bool, as_json: bool, **given: Any) -> None:
     """Report a saved result (.json), or how a file or key is read."""
+    from ..assess.diagnosis import recheck
     from ..base.units import from_energy, get_unit
     from ..present import report
-    from ..present.saved import is_result, load_result
+    from ..present.saved import is_current, is_result, load_result
+    from ..result import contents_of
 
     if Path(source).suffix.lower() == ".json" or is_result(source):
         if any(given.values()):
             raise InputError("a saved result is shown as it is; leave out the reading options")
-        output.print_result(load_result(source), as_json, floor=floor)
+        result = load_result(source)
+        output.print_result(result, as_json, floor=floor)
+        if not is_current(source):  # it was saved before some of the checks existed
+            for warning in recheck(contents_of(result), result.options):
+                output.announce(warning)
         return
     if floor:
         raise InputError("--floor is for a saved result; for data, give it to fit")

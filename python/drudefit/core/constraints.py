@@ -30,6 +30,14 @@ class Counts(NamedTuple):
         return self.real_poles + 2 * self.lorentz + (self.ohm or self.drude > 0)
 
 
+class CentredGrid(NamedTuple):
+    """Stability under centred differences: Σ sₙ/(nyquist² − ωₙ²) ≤ eps_inf_share·ε∞ + headroom."""
+
+    nyquist: float  # eV
+    eps_inf_share: float
+    headroom: float
+
+
 class Constraints(NamedTuple):
     """Everything that defines the objective, besides the data and the counts."""
 
@@ -40,6 +48,7 @@ class Constraints(NamedTuple):
     damping: Damping
     max_pole: float
     penalty: Penalty | None
+    grid: CentredGrid | None = None
 
     @property
     def complex_weights(self) -> bool:

@@ -44,6 +44,8 @@ def _compiled_options(counts: Counts, constraints: Constraints) -> compiled.Opti
     values["lineshape"] = compiled.Lineshape.__members__[constraints.lineshape]
     if constraints.penalty:
         values["penalty"] = compiled.Penalty(**vars(constraints.penalty))
+    if constraints.grid:
+        values["grid"] = compiled.CentredGrid(**constraints.grid._asdict())
     options = compiled.Options()
     for name, value in values.items():
         setattr(options, name, value)

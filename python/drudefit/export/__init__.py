@@ -26,12 +26,18 @@ class Format(NamedTuple):
     suffix: str
     options: tuple[str, ...] = ()
     classical: bool = False
+    solver: str | None = None
 
 
 FORMATS = {
-    "tidy3d": Format("Python that defines a Tidy3D medium", "tidy3d.text", ".py"),
+    "tidy3d": Format("Python that defines a Tidy3D medium", "tidy3d.text", ".py", solver="tidy3d"),
     "meep": Format(
-        "Python that defines a Meep medium", "meep.text", ".py", ("length_unit_um",), classical=True
+        "Python that defines a Meep medium",
+        "meep.text",
+        ".py",
+        ("length_unit_um",),
+        classical=True,
+        solver="meep",
     ),
     "openems": Format(
         "MATLAB or Octave that adds an openEMS material",
@@ -62,6 +68,8 @@ FORMATS = {
     ),
     "latex": Format("a LaTeX table of poles and weights", "latex.text", ".tex", ("digits",)),
 }
+
+SOLVERS = tuple(dict.fromkeys(each.solver for each in FORMATS.values() if each.solver))
 
 
 def as_text(

@@ -15,21 +15,44 @@ from typing import Any, NamedTuple
 from ..base.checks import check_count, check_number
 from ..base.extras import import_extra
 from ..base.units import HC
+from ..core.native import compiled
 from ..errors import InputError
 from ..model import Model
-from ..terms import Debye, Ohm
+from ..terms import Debye, Lorentz, Ohm
 from .origin import Origin
 from .python_call import Call
+from .solver import Solver
 from .term_forms import (
-    REFIT,
+    Band,
     Oscillator,
+    active_terms,
     by_axis,
-    lossy_terms,
+    describe_gain,
     require_positive_eps_inf,
     warn_of_divergence,
+    widened,
 )
 
 DEFAULT_COURANT = 0.5
+_REFIT = 'refit with solver="meep" or lineshape="classical"'
+_SLIGHT = 1e-6  # gain below this share of the oscillators' own losses is rounding
+
+
+def _headroom(courant: float) -> tuple[float, float]:
+    """Smoothing may lower a pixel's epsilon to 1, so a larger one buys nothing."""
+    return 0.0, 1 - 3 * courant**2
+
+
+# A susceptibility's sigma may have either sign. The conductivity multiplies the whole of ε.
+SOLVER = Solver(
+    "Meep",
+    "signed",
+    ohm=False,
+    debye=False,
+    courant=DEFAULT_COURANT,
+    highest_pole=0.8,
+    headroom=_headroom,
+)
 
 
 class _Axis(NamedTuple):
@@ -40,20 +63,24 @@ class _Axis(NamedTuple):
     oscillators: list[Oscillator]
 
     @property
+    def is_signed(self) -> bool:
+        return any(each.strength < 0 for each in self.oscillators)
+
+    @property
     def survives_smoothing(self) -> bool:
-        """A negative oscillator is passive only against the whole of epsilon."""
-        return all(each.strength > 0 for each in self.oscillators)
+        """Beside a conductivity, a negative oscillator is passive only against all of epsilon."""
+        return not (self.conductivity and self.is_signed)
 
 
-def medium(models: Sequence[Model], length_unit_um: float = 1.0) -> Any:
+def medium(models: Sequence[Model], length_unit_um: float = 1.0, band: Band | None = None) -> Any:
     """A `meep.Medium`. `stable_resolution` gives the grid that it needs."""
-    call, _ = _describe(models, length_unit_um)
+    call, _ = _describe(models, length_unit_um, band)
     remedy = 'install pymeep from conda-forge, or paste the text of export("meep")'
     return call.build(import_extra("meep", "to_meep()", remedy))
 
 
 def text(models: Sequence[Model], origin: Origin, *, length_unit_um: float = 1.0) -> list[str]:
-    call, warnings = _describe(models, length_unit_um)
+    call, warnings = _describe(models, length_unit_um, origin.band)
     notes = *warnings, *_stability_notes(models, length_unit_um)
     header = origin.comments("#", f"Unit of length: {float(length_unit_um)!r} um.", *notes)
     return [*header, *call.script("meep", "mp")]
@@ -79,7 +106,10 @@ def stable_resolution(
         if eps_averaging and not axis.survives_smoothing:
             return math.inf
         epsilon = min(axis.epsilon, 1.0) if eps_averaging else axis.epsilon
-        nyquist = max(nyquist, _least_nyquist(axis.oscillators, epsilon - dimensions * courant**2))
+        least = (
+            _least_signed_nyquist if axis.is_signed and not axis.conductivity else _least_nyquist
+        )
+        nyquist = max(nyquist, least(axis.oscillators, epsilon - dimensions * courant**2))
     return math.pi * courant * nyquist
 
 
@@ -105,6 +135,35 @@ def _least_nyquist(oscillators: Sequence[Oscillator], margin: float) -> float:
     return math.sqrt(high)
 
 
+def _least_signed_nyquist(oscillators: Sequence[Oscillator], margin: float) -> float:
+    """The same where oscillators of both signs are passive together, and must be so as stepped."""
+    lossier = [
+        each._replace(strength=each.strength * (1 + _SLIGHT * (each.strength > 0)))
+        for each in oscillators
+    ]
+    highest = max(each.frequency for each in oscillators)
+
+    def is_stable(nyquist: float) -> bool:
+        if nyquist <= highest:
+            return False
+        load = sum(each.strength / (nyquist**2 - each.frequency**2) for each in oscillators)
+        return load <= margin and not compiled.has_stepped_gain(lossier, nyquist)
+
+    # From a grid on which the stepping hardly shows, down to the first that fails.
+    scales = (max(each.frequency, each.damping, abs(each.strength) ** 0.5) for each in oscillators)
+    stable = 1e4 * max(scales)
+    if margin <= 0 or not is_stable(stable):
+        return math.inf
+    floor = 1e-7 * stable
+    factor = 1.2
+    while factor > 1.001 and stable > floor:
+        if is_stable(stable / factor):
+            stable /= factor
+        else:
+            factor = math.sqrt(factor)
+    return stable
+
+
 def _stability_notes(models: Sequence[Model], length_unit_um: float) -> list[str]:
     axes = _axes(models, length_unit_um)
     epsilon = min(1.0, *(axis.epsilon for axis in axes))
@@ -113,8 +172,12 @@ def _stability_notes(models: Sequence[Model], length_unit_um: float) -> list[str
     # Below epsilon = 1 light outruns c at high frequency, and the Courant factor must follow.
     courant = float(f"{DEFAULT_COURANT * math.sqrt(epsilon):.2g}")
 
-    def least(**grid: Any) -> int:
-        return math.floor(stable_resolution(models, length_unit_um, courant=courant, **grid)) + 1
+    if any(axis.is_signed for axis in axes) and _gain_of(models):
+        return []
+
+    def least(**grid: Any) -> float:
+        resolution = stable_resolution(models, length_unit_um, courant=courant, **grid)
+        return math.floor(resolution) + 1 if math.isfinite(resolution) else resolution
 
     safe = least(eps_averaging=all(axis.survives_smoothing for axis in axes))
     bulk = ", ".join(f"{least(dimensions=d, eps_averaging=False)} in {d}D" for d in (1, 2, 3))
@@ -123,10 +186,17 @@ def _stability_notes(models: Sequence[Model], length_unit_um: float) -> list[str
         f"Stable at resolution >= {safe} with Courant={courant} ({default}).",
         f"On a coarser grid, set Courant={courant}*resolution/{safe}.",
         f"With eps_averaging=False the least resolution is {bulk}.",
+        'For a model that is stable on your own grid, fit with solver="meep" and resolution=.',
     ]
 
 
-def _describe(models: Sequence[Model], length_unit_um: float) -> tuple[Call, list[str]]:
+def _gain_of(models: Sequence[Model]) -> str:
+    return describe_gain([band for model in models for band in model.gain_bands()])
+
+
+def _describe(
+    models: Sequence[Model], length_unit_um: float, band: Band | None
+) -> tuple[Call, list[str]]:
     axes = _axes(models, length_unit_um)
     sigmas: defaultdict[tuple[float, float], list[float]] = defaultdict(lambda: [0.0] * len(axes))
     for index, axis in enumerate(axes):
@@ -145,10 +215,16 @@ def _describe(models: Sequence[Model], length_unit_um: float) -> tuple[Call, lis
         )
         for (frequency, gamma), sigma in sigmas.items()
     ]
-    call = Call("Medium", **arguments, E_susceptibilities=susceptibilities)
+    arguments["E_susceptibilities"] = susceptibilities
+    if band:
+        low, high = (energy * length_unit_um / (HC * 1e6) for energy in widened(band))
+        arguments["valid_freq_range"] = Call("FreqRange", min=low, max=high)
+    call = Call("Medium", **arguments)
     least = min(axis.epsilon for axis in axes)
     if least <= 0:
         return call, [warn_of_divergence(f"eps_inf is {least:.4g}", "Meep")]
+    if any(axis.is_signed for axis in axes) and (gain := _gain_of(models)):
+        return call, [warn_of_divergence(gain, "Meep")]
     if not all(axis.survives_smoothing for axis in axes):
         cause = "subpixel smoothing upsets this model's negative susceptibilities"
         return call, [warn_of_divergence(cause, "Meep", "set eps_averaging=False")]
@@ -183,14 +259,18 @@ def _factorise(model: Model) -> tuple[float, list[Oscillator]]:
     (1 + D/p)·(eps_inf + Σ γσ/((p + D)(p + γ))) for D = sigma_ohm/eps_inf. A pair divided by that
     factor would get a complex weight.
     """
-    terms = lossy_terms(model, "Meep")
+    terms = active_terms(model)
+    if any(isinstance(term, Lorentz) and term.sigma.real for term in terms):
+        raise InputError(f"Meep cannot express this model's complex weights; {_REFIT}")
     if not any(isinstance(term, Ohm | Debye) for term in terms):
         return 0.0, [Oscillator.of(term) for term in terms]
     if model.sigma.any():
         raise InputError(
             "Meep cannot express Ohm or Debye terms together with Lorentz terms; "
-            f"{REFIT}, without ohm= and debye="
+            f"{_REFIT}, without ohm= and debye="
         )
+    if model.sigma_ohm < 0:
+        raise InputError(f"Meep cannot express an Ohm or Debye term of negative strength; {_REFIT}")
     require_positive_eps_inf(model, "Meep's conductivity")
     rate = model.sigma_ohm / model.eps_inf
     poles = zip(model.gamma.tolist(), model.sigma_drude.tolist(), strict=True)

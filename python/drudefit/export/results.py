@@ -13,19 +13,24 @@ from .origin import Origin
 
 
 def text(result: BaseResult, format: str, options: dict[str, Any]) -> str:
-    contents = contents_of(result)
-    is_table = format == "latex"  # a column each, not a tensor
-    S = misfits_of(result) if is_table else result.S
-    origin = Origin(contents.models, contents.fitted, S, result.warnings)
-    return write(contents.models if is_table else _tensor(result), format, origin, options)
+    if format == "latex":  # a column each, not a tensor
+        return write(
+            contents_of(result).models, format, _origin(result, misfits_of(result)), options
+        )
+    return write(_tensor(result), format, _origin(result, result.S), options)
 
 
 def tidy3d_medium(result: BaseResult) -> Any:
-    return tidy3d.medium(_tensor(result))
+    return tidy3d.medium(_tensor(result), _origin(result, result.S).band)
 
 
 def meep_medium(result: BaseResult, length_unit_um: float) -> Any:
-    return meep.medium(_tensor(result), length_unit_um=length_unit_um)
+    return meep.medium(_tensor(result), length_unit_um, _origin(result, result.S).band)
+
+
+def _origin(result: BaseResult, S: float | Sequence[float]) -> Origin:
+    contents = contents_of(result)
+    return Origin(contents.models, contents.fitted, S, result.warnings)
 
 
 def _tensor(result: BaseResult) -> Sequence[Model]:

@@ -13,6 +13,7 @@ from ..errors import DrudefitWarning, InputError
 from ..model import Model, terms_of
 from ..terms import Debye, Drude, Lorentz, Ohm, Term
 
+Band = tuple[float, float]  # photon energies in eV
 AXES = ("xx", "yy", "zz")
 REFIT = 'refit with lineshape="classical"'
 
@@ -106,3 +107,14 @@ def warn_of_divergence(cause: str, solver: str, remedy: str = "refit with passiv
     inside = takewhile(lambda name: name.startswith("drudefit."), callers)
     warnings.warn(message, DrudefitWarning, stacklevel=len(list(inside)) + 1)
     return f"WARNING: {message}."
+
+
+def describe_gain(bands: Sequence[Band]) -> str:
+    """Empty if there are none."""
+    where = " and ".join(f"from {low:.4g} to {high:.4g} eV" for low, high in sorted(set(bands)))
+    return where and f"the model has gain {where}"
+
+
+def widened(band: Band) -> Band:
+    """So that the ends themselves are inside, after a user's own conversion of units."""
+    return band[0] * (1 - 1e-6), band[1] * (1 + 1e-6)

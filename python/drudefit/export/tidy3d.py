@@ -6,41 +6,52 @@ so it takes half its weight.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
 from ..base.extras import import_extra
-from ..base.units import HBAR
+from ..base.units import HBAR, PLANCK
 from ..model import Model
 from ..terms import net_sum
 from .origin import Origin
 from .python_call import Call
-from .term_forms import by_axis, require_positive_eps_inf, warn_of_divergence
+from .solver import Solver
+from .term_forms import (
+    Band,
+    by_axis,
+    describe_gain,
+    require_positive_eps_inf,
+    warn_of_divergence,
+    widened,
+)
+
+# Its update is not published. It takes any passive poles; fast ones are kept off the grid's limit.
+SOLVER = Solver(
+    "Tidy3D", "general", ohm=True, debye=True, courant=0.99 / math.sqrt(3), highest_pole=1.0
+)
 
 
-def medium(models: Sequence[Model]) -> Any:
+def medium(models: Sequence[Model], band: Band | None = None) -> Any:
     """A `tidy3d.PoleResidue`, or a `tidy3d.AnisotropicMedium` of three."""
-    call, _ = _describe(models)
+    call, _ = _describe(models, band)
     return call.build(import_extra("tidy3d", "to_tidy3d()", "pip install 'drudefit[tidy3d]'"))
 
 
 def text(models: Sequence[Model], origin: Origin) -> list[str]:
-    call, warnings = _describe(models)
+    call, warnings = _describe(models, origin.band)
     notes = "Each pole is (a, c), in rad/s.", *warnings
     return [*origin.comments("#", *notes), *call.script("tidy3d", "td")]
 
 
-def _describe(models: Sequence[Model]) -> tuple[Call, list[str]]:
-    axes = {axis: _pole_residue(model) for axis, model in by_axis(models).items()}
-    call = axes.get("") or Call("AnisotropicMedium", **axes)
-    bands = sorted({band for model in models for band in model.gain_bands()})
-    if not bands:
-        return call, []
-    where = " and ".join(f"from {low:.4g} to {high:.4g} eV" for low, high in bands)
-    return call, [warn_of_divergence(f"the model has gain {where}", "Tidy3D")]
+def _describe(models: Sequence[Model], band: Band | None) -> tuple[Call, list[str]]:
+    axes = {axis: _pole_residue(model, band) for axis, model in by_axis(models).items()}
+    call = axes.get("") or Call("AnisotropicMedium", **axes, **_valid(band))
+    gain = describe_gain([each for model in models for each in model.gain_bands()])
+    return call, [warn_of_divergence(gain, "Tidy3D")] if gain else []
 
 
-def _pole_residue(model: Model) -> Call:
+def _pole_residue(model: Model, band: Band | None) -> Call:
     require_positive_eps_inf(model, "Tidy3D")
     weights = model.sigma_drude.tolist()
     poles = [
@@ -50,4 +61,8 @@ def _pole_residue(model: Model) -> Call:
     ]
     # Adding zero turns −0 into 0, which prints more plainly.
     scaled = [(complex(a) / HBAR + 0j, complex(c) / HBAR + 0j) for a, c in poles if c]
-    return Call("PoleResidue", eps_inf=model.eps_inf, poles=scaled)
+    return Call("PoleResidue", eps_inf=model.eps_inf, poles=scaled, **_valid(band))
+
+
+def _valid(band: Band | None) -> dict[str, Any]:
+    return {"frequency_range": tuple(energy / PLANCK for energy in widened(band))} if band else {}

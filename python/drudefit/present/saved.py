@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ..assess.accuracy import WorstError, worst_errors
-from ..assess.model_checks import check_models
+from ..assess.diagnosis import recheck
 from ..base.arrays import Complex, as_numbers
 from ..base.checks import check_choice, check_count, check_number
 from ..base.immutable import replaced
@@ -83,6 +83,12 @@ def is_result(path: PathLike) -> bool:
         return f'"{FORMAT}"'.encode() in file.read(64)
 
 
+def is_current(path: PathLike) -> bool:
+    """Whether a saved result is in today's format, and so has had today's checks."""
+    with open(path, "rb") as file:
+        return f'"version": {VERSION},'.encode() in file.read(128)
+
+
 def load_result(path: PathLike) -> FitResult | JointResult:
     """Read what `result.save` wrote."""
     document = _read(Path(path))
@@ -101,7 +107,7 @@ def load_result(path: PathLike) -> FitResult | JointResult:
         ValueError,
         AttributeError,
         IndexError,
-        ZeroDivisionError,
+        ArithmeticError,
     ) as error:
         cause = f"it lacks {error}" if isinstance(error, KeyError) else error
         raise InputError(f"{path} is damaged ({cause}); restore it or fit again") from None
@@ -149,7 +155,7 @@ def _rechecked(result: Result) -> Result:
         warnings = [
             f"the file was edited after it was saved: its S was {contents.best.S:.5g}, but its "
             f"model and data give {best.S:.5g}; S and the warnings are renewed",
-            *check_models(best.models, fitted, result.options),
+            *recheck(contents._replace(best=best), result.options),
         ]
     return make_result(
         type(result),

@@ -13,6 +13,7 @@ from ..core.coordinates import Poles
 from ..core.kernel import Backend, compiled_kernel
 from ..spectrum import Spectrum
 from .lbfgs import Lbfgs
+from .needs import Needs
 from .solution import Solution
 
 # Tolerances on log(Ẽζ): enough to tell minima apart, and enough to publish.
@@ -36,22 +37,34 @@ class Descender:
         constraints: Constraints,
         tally: Counter[str],
         backend: Backend = compiled_kernel,
+        needs: Needs | None = None,
     ) -> None:
         self.spectra = spectra
         self.constraints = constraints
         self._backend = backend
+        self._needs = needs
         self._tally = tally
         self._optimisers: dict[Counts, Lbfgs] = {}
+
+    @property
+    def needs(self) -> Needs:
+        """Without a solver: few of those that need real weights take Ohm or Debye terms."""
+        is_general = self.constraints.complex_weights
+        return self._needs or Needs(ohm=is_general, debye=is_general)
+
+    def is_usable(self, solution: Solution) -> bool:
+        is_stable = self.needs.is_stable
+        return is_stable is None or all(map(is_stable, solution.models))
 
     def on(self, spectra: Sequence[Spectrum]) -> Descender:
         """The same, for other data."""
         if all(new is old for new, old in zip(spectra, self.spectra, strict=True)):
             return self
-        return Descender(spectra, self.constraints, self._tally, self._backend)
+        return Descender(spectra, self.constraints, self._tally, self._backend, self._needs)
 
     def under(self, constraints: Constraints) -> Descender:
         """The same, under other constraints."""
-        return Descender(self.spectra, constraints, self._tally, self._backend)
+        return Descender(self.spectra, constraints, self._tally, self._backend, self._needs)
 
     def explore(self, start: Poles, rival: float = math.inf) -> Minimum:
         """From a fresh start, given up once it cannot reach the value `rival`."""

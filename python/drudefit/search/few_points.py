@@ -14,6 +14,7 @@ import numpy as np
 
 from ..core.coordinates import Poles
 from ..core.native import Damping
+from ..model import eps_at
 from ..options import Options
 from ..spectrum import Spectrum
 from .descent import FINE, Descender
@@ -25,7 +26,8 @@ FEW = 6
 _WEIGHTS = (1e-2, 1e-3, 1e-4, 1e-5)  # of the guides: for the search, then to tighten its results
 # Factors past the ends of the data. A pulse reaches further down in frequency than up.
 _BELOW, _ABOVE = np.array([1.1, 1.3, 2.0, 5.0]), np.array([1.1, 1.3, 2.0])
-_PRECISION = 1e-5  # of |ε|, and ten times this of the loss, that counts as exact
+_PRECISION = 1e-5  # of |ε|, and ten times this of the loss and of ε − 1, that counts as exact
+_CLOSE = 0.015  # an S that is worth more than an exact match that is wild between the points
 _WORTH_A_POLE = 1.5  # factor in S, where no model is exact
 
 
@@ -38,20 +40,43 @@ def match(descender: Descender, options: Options) -> Outcome:
     if options.max_order is not None:
         limit = min(limit, options.max_order)
     tried: list[Solution] = []
+    tame: list[Solution] = []
     for solution in _candidates(descender, options, limit):
         tried.append(solution)
-        if options.target is not None and solution.S <= options.target and not solution.rings:
-            return Outcome(solution, tried, "reached the target")
-        if is_matched(solution) and not solution.rings:
-            return Outcome(solution, tried, "the points are matched")
-    # Lossless poles between the points would match them too, but make ε infinite there.
-    if not descender.constraints.is_lossless and (matched := list(filter(is_matched, tried))):
-        best = min(matched, key=lambda each: max(b.ratio for one in each.bulges for b in one))
-        return Outcome(best, tried, "the points are matched")
+        if solution.is_flawed or _loss_strays(solution):
+            continue
+        tame.append(solution)
+        if options.target is not None and solution.S <= options.target:
+            return Outcome(solution, tame, "reached the target")
+        if is_matched(solution):
+            return Outcome(solution, tame, "the points are matched")
+
     margin = _WORTH_A_POLE if options.automatic else 1
-    lowest = min(solution.cost for solution in tried)
-    best = next(solution for solution in tried if solution.cost <= margin * lowest)
-    return Outcome(best, tried, f"no smooth model up to order {limit} matches the points")
+    lowest = min(solution.cost for solution in tame)
+    best = next(solution for solution in tame if solution.cost <= margin * lowest)
+    # Lossless poles between the points would match them too, but make ε infinite there.
+    matched = [] if descender.constraints.is_lossless else list(filter(is_matched, tried))
+    if matched and best.S > _CLOSE:
+        return Outcome(min(matched, key=_worst_bulge), tame, "the points are matched")
+    return Outcome(best, tame, f"no smooth model up to order {limit} matches the points")
+
+
+def _loss_strays(solution: Solution) -> bool:
+    """Whether a weak loss, too small to ring, is far from that of the points on either side."""
+    for model, data in zip(solution.models, solution.spectra, strict=True):
+        between = np.linspace(data.energy[:-1], data.energy[1:], 12)
+        loss = eps_at(model, between).imag
+        ends = np.concatenate((loss[[0, -1]], [data.eps.imag[:-1], data.eps.imag[1:]]))
+        slack = 1e-4 * abs(data.eps[1:] - 1)
+        if (loss > 2 * ends.max(axis=0) + slack).any() or (
+            loss < ends.min(axis=0) / 2 - slack
+        ).any():
+            return True
+    return False
+
+
+def _worst_bulge(solution: Solution) -> float:
+    return max((bulge.ratio for each in solution.bulges for bulge in each), default=0)
 
 
 def is_matched(solution: Solution) -> bool:
@@ -60,7 +85,10 @@ def is_matched(solution: Solution) -> bool:
         if data.weights == "errors":
             real, imag = data.error_real, data.error_imag
         else:
-            real = _PRECISION * np.maximum(abs(data.eps), 1e-3)
+            real = (
+                _PRECISION * np.minimum(np.maximum(abs(data.eps), 1e-3), 10 * abs(data.eps - 1))
+                + 1e-14
+            )
             imag = np.clip(10 * _PRECISION * abs(data.eps.imag), 1e-3 * real, real)
         if (abs(residual.real) * data.error_real > real).any():
             return False
@@ -73,14 +101,18 @@ def _candidates(descender: Descender, options: Options, limit: int) -> Iterator[
     """Ascending in order. Within an order, those that more solvers take come first."""
     constraints = descender.constraints
     allowed = [constraints._replace(lineshape="classical")]
-    if not constraints.non_negative:  # overdamped, its two poles could meet with huge weights
+    if not constraints.complex_weights and not constraints.non_negative:
+        allowed.append(constraints)
+    elif constraints.complex_weights:  # overdamped, a pair's poles could meet with huge weights
         allowed.append(constraints._replace(damping=Damping.UNDERDAMPED))
     series = [_series(descender.under(each), options, limit) for each in allowed]
     for order, poles, levels in heapq.merge(*series, key=lambda start: start[0]):
         for guided in levels:
             poles = guided.refine(poles, 1e3 * FINE).poles
-        if order <= limit and (found := levels[-1].solve(poles.ascending())):
-            yield replace(without_guides(found, descender.spectra), tamed=True)
+        found = levels[-1].solve(poles.ascending()) if order <= limit else None
+        solution = found and replace(without_guides(found, descender.spectra), tamed=True)
+        if solution and descender.is_usable(solution):
+            yield solution
 
 
 def _series(

@@ -47,10 +47,12 @@ class Growth:
     def __init__(self, descender: Descender, effort: float, seed: int) -> None:
         self._full = descender
         self._effort = effort
+        self._seed = seed
         self._rng = random.Random(seed)
         self._thinners = [Thinner(data) for data in descender.spectra]
         self._medium = descender.on([thin(_MEDIUM_POINTS) for thin in self._thinners])
         self._constraints = descender.constraints
+        self.needs = descender.needs
 
     def with_counts(self, counts: Counts, progress: Progress = no_progress) -> Solution | None:
         """The best model with exactly these terms."""
@@ -68,9 +70,12 @@ class Growth:
             contest.enter(self._next_starts(poles, counts, contest.starts))
             poles = contest.winner.poles
             progress(poles.counts.order, counts.order)
+        rival = self._plainer.with_counts(counts) if self._plainer else None
+        if rival:
+            contest.resume(rival.poles)
         patience = min(6 + 3 * counts.real_poles + 2 * counts.lorentz**2, 48)
         contest.shake(self._tries(patience))
-        best = self._finish(contest.ranking, FINE)
+        best = self._no_worse_than(rival, self._finish(contest.ranking, FINE))
 
         # So many terms can be too alike to solve for. Some of them then get no weight.
         if not best or any(best.S > _DEGENERATE * each.S for each in smaller):
@@ -92,6 +97,8 @@ class Growth:
         """
         parent: Solution | None = self._constant
         odd: Poles | None = None
+        plainer = self._plainer.by_order(limit, thorough) if self._plainer else iter(())
+        rivals = (each for each in plainer if each.order and each.order % 2 == 0)
         yield self._constant
         for order in range(2, limit + 2, 2):  # each round tries order − 1 and order
             assert parent
@@ -109,8 +116,11 @@ class Growth:
                 return
             contest = self._contest(coarse, parent.poles)
             contest.enter(self._even_starts(parent.poles, odd, contest.starts))
+            rival = next(rivals, None)
+            if rival:
+                contest.resume(rival.poles)
             contest.shake(self._tries(_patience(order, thorough)), swap_terms=True)
-            parent = self._finish(contest.ranking, ROUGH)
+            parent = self._no_worse_than(rival, self._finish(contest.ranking, ROUGH))
             if not parent:
                 return
             yield parent
@@ -169,8 +179,16 @@ class Growth:
         for pair in missing(self._narrow_lines, poles.pairs)[:2]:
             # Until the other poles have settled, the penalty would widen such a line and lose it.
             yield self._unpenalised.refine(poles.with_pairs(pair), ROUGH).poles
-        if self._constraints.non_negative:
+        if not self._constraints.complex_weights:
             yield from map(poles.with_pairs, starts.promising(self._tries(2)))
+
+    @cached_property
+    def _plainer(self) -> Growth | None:
+        """Signed growth can miss what classical growth finds, so it takes those as starts too."""
+        if self._constraints.complex_weights or self._constraints.non_negative:
+            return None
+        classical = self._full.under(self._constraints._replace(lineshape="classical"))
+        return Growth(classical, self._effort, self._seed)
 
     @cached_property
     def _narrow_lines(self) -> list[Pair]:
@@ -196,12 +214,13 @@ class Growth:
             return
         if odd:
             yield odd.with_pairs(starts.peak())
-        if self._constraints.complex_weights:
+        needs = self.needs
+        if needs.debye:
             yield even._replace(debye=(*even.debye, starts.debye()))
-            if not (even.drude or even.ohm):
-                yield even._replace(ohm=True)
-        elif even.drude:  # solvers that need classical terms take no Debye or Ohm term
+        elif even.drude:
             yield even._replace(drude=(*even.drude, starts.drude()))
+        if needs.ohm and not (even.drude or even.ohm):
+            yield even._replace(ohm=True)
 
     def _even_starts(self, even: Poles, odd: Poles | None, starts: Starts) -> Iterator[Poles]:
         """A pair more than `even`, or one pole more than `odd`."""
@@ -228,7 +247,7 @@ class Growth:
         return self._full.refine(poles, tolerance)
 
     def _finish(self, ranking: Sequence[Poles], tolerance: float) -> Solution | None:
-        """The winner, taken to its minimum on all the data. If that rings, it meets its rivals."""
+        """The winner at its minimum on all the data. If it is flawed, it meets its rivals."""
         found: list[Solution] = []
         rivals = 0
         for poles in ranking:
@@ -236,12 +255,24 @@ class Growth:
             if not solution:
                 continue
             found.append(solution)
+            if solution.is_fragile:
+                continue
             rivals += 1
             if rivals == 1 and any(solution.bulges):
-                found += calmed(self._full, self._medium, solution, tolerance)
+                calmer = calmed(self._full, self._medium, solution, tolerance)
+                found += filter(self._is_sound, calmer)
             if not solution.rings or rivals == _MOST_RIVALS:
                 break
         return min(found, key=lambda solution: solution.cost, default=None)
+
+    def _no_worse_than(self, rival: Solution | None, found: Solution | None) -> Solution | None:
+        """The contest weighs the penalty too, so its winner can have a higher S than a rival."""
+        if not rival or (found and found.cost <= rival.cost):
+            return found
+        same_poles = self._full.solve(rival.poles)
+        if not same_poles or not self._is_sound(same_poles):
+            return found
+        return same_poles if not found or same_poles.cost < found.cost else found
 
     def _converged(self, start: Poles, tolerance: float) -> Solution | None:
         minimum = self._refine(start, tolerance)
@@ -250,7 +281,8 @@ class Growth:
 
     def _is_sound(self, solution: Solution) -> bool:
         """Weights of zero give a constant, so only a solve that broke down can be worse."""
-        return solution.S <= self._constant.S * (1 + 1e-6) + 1e-9
+        is_solved = solution.S <= self._constant.S * (1 + 1e-6) + 1e-9
+        return is_solved and self._full.is_usable(solution)
 
     @cached_property
     def _constant(self) -> Solution:

@@ -11,7 +11,7 @@ from ..spectrum import Spectrum
 from .solution import Solution
 
 # Lossless poles are enough while they follow ε′ to this fraction.
-_LOSSLESS = 0.01
+LOSSLESS_ENOUGH = 0.01
 
 
 def size_of(spectra: Sequence[Spectrum]) -> tuple[float, float]:
@@ -34,7 +34,7 @@ def looks_like_noise(solution: Solution) -> bool:
 
 def needs_loss(solution: Solution) -> bool:
     """Whether lossless poles have failed to follow the dispersion."""
-    return solution.S > _LOSSLESS * size_of(solution.spectra)[0]
+    return solution.S > LOSSLESS_ENOUGH * size_of(solution.spectra)[0]
 
 
 def has_falling_index(spectra: Sequence[Spectrum]) -> bool:

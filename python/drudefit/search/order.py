@@ -60,7 +60,7 @@ def _is_better(new: Solution, best: Solution, tried: list[Solution], options: Op
         return False
     if not options.automatic:
         return new.S < best.S
-    return (best.rings and not new.rings) or _pays(best, new, tried[0].S)
+    return (best.is_flawed and not new.is_flawed) or _pays(best, new, tried[0].S)
 
 
 def _as_conductor(growth: Growth, solution: Solution, constant_s: float) -> Solution:
@@ -69,11 +69,11 @@ def _as_conductor(growth: Growth, solution: Solution, constant_s: float) -> Solu
     if not drude:
         return solution
     ohmic = drude._replace(drude=(), debye=drude.debye + drude.drude, ohm=True)
-    for poles in (drude, ohmic) if solution.constraints.complex_weights else (drude,):
+    for poles in (drude, ohmic) if growth.needs.ohm and growth.needs.debye else (drude,):
         simpler = growth.from_start(poles)
         if (
             simpler
-            and (solution.rings or not simpler.rings)
+            and (solution.is_flawed or not simpler.is_flawed)
             and not _pays(simpler, solution, constant_s)
         ):
             return simpler

@@ -13,6 +13,7 @@ from ..base.arrays import Complex
 from ..base.immutable import unchecked
 from ..core.constraints import Constraints
 from ..core.coordinates import Poles
+from ..core.precision import MOST_ROUNDING, rounding_error
 from ..core.ringing import Bulge, bulges_of
 from ..model import Model
 from ..spectrum import Spectrum
@@ -21,6 +22,7 @@ from ..spectrum import Spectrum
 _WAVERS, _WAVERING_PRICE = 0.5, 1.5
 _NEARLY_RINGS, _RINGING_PRICE = 0.9, 5.0
 _PLAINLY = 1.3  # a line right on a sample has a ratio of about 1 on either side
+_FRAGILITY_PRICE = 20
 _NO_EVIDENCE = 1e9
 
 
@@ -63,9 +65,26 @@ class Solution:
     def rings(self) -> bool:
         return any(bulge.ratio > _NEARLY_RINGS for each in self.bulges for bulge in each)
 
+    @cached_property
+    def is_fragile(self) -> bool:
+        """Whether its terms cancel so far that single precision would spoil ε."""
+        if self.constraints.penalty is not None:
+            return False
+        as_poles = self.constraints.complex_weights
+        pairs = zip(self.models, self.spectra, strict=True)
+        return any(rounding_error(*pair, as_poles) > MOST_ROUNDING for pair in pairs)
+
     @property
+    def is_flawed(self) -> bool:
+        return self.rings or self.is_fragile
+
+    @cached_property
     def cost(self) -> float:
-        """S, and a multiple of it for ringing: what the search makes least."""
+        """S, and a multiple of it for each flaw: what the search makes least."""
+        return self._ringing_cost * (_FRAGILITY_PRICE if self.is_fragile else 1)
+
+    @property
+    def _ringing_cost(self) -> float:
         if not self.rings:
             return self.S * _WAVERING_PRICE if any(self.bulges) else self.S
         # With few values to spare, a line that hides from the samples can fit any of them.

@@ -16,21 +16,24 @@ from ..errors import InputError
 from ..model import MAX_PAIRS, Model
 from ..options import Options
 from ..spectrum import Spectrum
-from . import few_points, order, paper
+from . import economy, few_points, order, paper
 from .descent import Descender
 from .growth import Growth
 from .misfit import has_falling_index, needs_loss
+from .needs import Needs
 from .solution import Outcome
 
 
-def make_descender(spectra: Sequence[Spectrum], options: Options, tally: Counter[str]) -> Descender:
+def make_descender(
+    spectra: Sequence[Spectrum], options: Options, tally: Counter[str], needs: Needs | None = None
+) -> Descender:
     backend: Backend = compiled_kernel
     if options.backend == "numpy":
         from ..reference.kernel import NumpyKernel
 
         backend = NumpyKernel
     top = max(float(data.energy[-1]) for data in spectra)
-    return Descender(spectra, constraints_of(options, top), tally, backend)
+    return Descender(spectra, constraints_of(options, top), tally, backend, needs)
 
 
 def search(descender: Descender, options: Options, lossless: bool, progress: Progress) -> Outcome:
@@ -71,6 +74,8 @@ def _search(descender: Descender, options: Options, progress: Progress) -> Outco
         stop = "descended from the given start"
     elif not options.has_counts and few_points.are_few(descender.spectra):
         return few_points.match(descender, options)
+    elif options.automatic and options.solver:
+        return economy.choose(growth, progress)
     elif not options.has_counts:
         return order.choose(growth, options, progress)
     elif options.method == "paper":
@@ -79,6 +84,11 @@ def _search(descender: Descender, options: Options, progress: Progress) -> Outco
     else:
         best = growth.with_counts(counts_of(options), progress)
         stop = "further starts found no better minimum"
+    if best is None and options.start is not None:
+        raise InputError(
+            "the poles of start= lead to no usable model, since they are too alike or unstable in "
+            "the solver; leave out start="
+        )
     if best is None:
         raise InputError("the data cannot determine this many poles; ask for fewer")
     return Outcome(best, [best], stop)

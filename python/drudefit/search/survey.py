@@ -68,7 +68,9 @@ def _gains(
     pull = lines @ wanted
     length = np.einsum("ij,ij->i", lines, lines)
     length = (1 + _TRUST) * length - np.einsum("ij,ij->i", along, along)
-    return np.asarray(np.maximum(pull, 0) ** 2 / length)
+    if present.constraints.non_negative:
+        pull = np.maximum(pull, 0)
+    return np.asarray(pull**2 / length)
 
 
 def _present_directions(present: Solution, w: Real) -> Complex:

@@ -13,7 +13,7 @@ from typing import Any
 from ..assess.workload import highest_order, long_wait
 from ..base.writing import PathLike
 from ..errors import DrudefitWarning, InputError
-from ..fitting import fit, prepare
+from ..fitting.calls import fit, prepare
 from ..readers.loading import load
 from ..result import FitResult
 from ..spectrum import Spectrum

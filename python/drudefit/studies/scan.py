@@ -17,7 +17,8 @@ from ..base.progress import Progress, no_progress
 from ..base.units import from_energy, get_unit, to_energy
 from ..core.constraints import Counts, counts_of
 from ..errors import InputError
-from ..fitting import issue, prepare
+from ..fitting.calls import prepare
+from ..fitting.pipeline import issue
 from ..model import MAX_PAIRS, Model
 from ..present import report
 from ..search.strategy import make_descender, shows_no_loss
@@ -155,6 +156,8 @@ def run(
         raise InputError(f"a scan takes its sizes from drude= and lorentz=; leave out {unfit[0]}=")
     (data,), options = prepare([data], keywords | {"drude": drude})
     sizes = _sizes(counts_of(options), lorentz)
+    if options.solver:
+        raise InputError("a scan is not for one solver; give lineshape= in place of solver=")
     if options.robust:
         raise InputError(
             "a scan fits every row; remove those that fit names, and leave out robust="

@@ -10,6 +10,7 @@
 
 #include "../options.hpp"
 #include "active_set.hpp"
+#include "centred.hpp"
 #include "cholesky.hpp"
 #include "loss_curve.hpp"
 #include "sections.hpp"
@@ -20,6 +21,7 @@ struct Accuracy {
   double tolerance = 0;       // a slight violation may stay if removing it changes log E less
   double margin = 1e-10;      // the loss must exceed this fraction of the size of its terms
   std::vector<double> extra;  // frequencies to watch besides the grid
+  std::vector<double> warps;  // and steps, besides the solver's own
 };
 
 class Constraints {
@@ -29,6 +31,11 @@ class Constraints {
         rows_(padded(size_)),
         on_curve_(options.passive && !traits(options.lineshape).non_negative &&
                   sections.count() > 0),
+        warp_(options.passive && options.grid ? 1 / square(options.grid->nyquist) : 0),
+        limit_steps_(warp_ == 0 || sections.count() == 0 ? 0
+                     : on_curve_                         ? 4
+                                                         : 1),
+        limit_(options),
         curve_(sections),
         set_(size_),
         y_(Vector::Zero(rows_)),
@@ -37,15 +44,15 @@ class Constraints {
         slopes_(padded(sections.size()), 2 * size_),
         coupling_(2 * size_),
         softness_(2 * size_) {
-    if (options.passive && !options.eps_inf) bounds_.push_back({0, options.eps_inf_min});
+    if (options.passive && !options.eps_inf) bounds_.push_back({0, options.eps_inf_min, 0});
     if (traits(options.lineshape).non_negative) {
-      for (const Section& s : sections) bounds_.push_back({s.a == kNone ? s.b : s.a, 0});
+      for (const Section& s : sections) bounds_.push_back({s.a == kNone ? s.b : s.a, 0, 0});
     }
     dips_.reserve(4 * static_cast<std::size_t>(size_) + 4);
     contacts_.reserve(static_cast<std::size_t>(size_));
   }
 
-  bool any() const { return on_curve_ || !bounds_.empty(); }
+  bool any() const { return on_curve_ || limit_steps_ > 0 || !bounds_.empty(); }
 
   // Takes the weights from the free minimum, where E is `misfit`, to the constrained one.
   void enforce(const Sections& sections, const Cholesky& factor, double misfit,
@@ -64,26 +71,40 @@ class Constraints {
     double rise = 0;
     for (Index round = 0; round < 100 + 10 * size_; ++round) {
       bool moved = false;
-      for (const auto& [index, value] : bounds_) {
+      for (const auto& [index, value, warp] : bounds_) {
         if (!(weights[index] < value) || holds(index)) continue;
         normal_.setZero();
         normal_[index] = 1;
-        moved |= cut(value - weights[index], {index, value});
+        moved |= cut(value - weights[index], {index, value, 0});
+      }
+      for (int step = limit_steps_; step > 0; --step) {
+        const double warp = warp_ * step / limit_steps_;
+        normal_.setZero();
+        limit_.row(sections, warp, normal_.data());
+        const double spare = limit_.constant() + dot(normal_.data(), weights.data(), rows_);
+        if (spare < -1e-9 * normal_.cwiseProduct(weights).cwiseAbs().sum()) {
+          moved |= cut(-spare, {kLimit, 0, warp});
+        }
       }
       double worst = moved ? 1 : 0;
-      if (on_curve_ && !passive_by_term(sections, weights)) {
-        if (!std::exchange(placed, true)) curve_.place(sections, accuracy.extra);
+      const auto cut_dips = [&](double warp) {
         dips_.clear();
-        curve_.find_dips(sections, weights, accuracy.tolerance > 0 ? 2 : 4, dips_);
+        curve_.find_dips(sections, weights, warp, accuracy.tolerance > 0 ? 2 : 4, dips_);
         for (const double w : dips_) {
           normal_.setZero();
-          curve_.row(sections, w, normal_.data());
+          curve_.row(sections, w, warp, normal_.data());
           const double loss = dot(normal_.data(), weights.data(), rows_);
           const double size = normal_.cwiseProduct(weights).cwiseAbs().sum();
           if (!(loss < 0.5 * accuracy.margin * size)) continue;
           worst = std::max(worst, -loss / size);
-          moved |= cut(accuracy.margin * size - loss, {kNone, w});
+          moved |= cut(accuracy.margin * size - loss, {kNone, w, warp});
         }
+      };
+      if (on_curve_ && !passive_by_term(sections, weights)) {
+        if (!std::exchange(placed, true)) curve_.place(sections, accuracy.extra);
+        cut_dips(0);
+        if (warp_ > 0) cut_dips(warp_);
+        for (const double warp : accuracy.warps) cut_dips(warp);
       }
       const double before = std::exchange(rise, 0);
       for (Index i = 0; i < size_; ++i) rise += square(y_[i] - factor(size_, i));
@@ -91,7 +112,7 @@ class Constraints {
           (worst < 1e-3 && std::abs(rise - before) < accuracy.tolerance * (misfit + rise)))
         break;
     }
-    for (const auto& [index, value] : bounds_) {
+    for (const auto& [index, value, warp] : bounds_) {
       if (weights[index] < value || holds(index)) weights[index] = value;
     }
   }
@@ -99,8 +120,11 @@ class Constraints {
   // Adds the constraints' part of dE/dlog(w0) and dE/dlog(width).
   void add_gradient(const Sections& sections, const Vector& weights, Vector& gradient) const {
     for (const auto& [tag, multiplier] : set_.active()) {
-      if (tag.index != kNone) continue;
-      curve_.add_slope(sections, weights, tag.value, -2 * multiplier, gradient.data());
+      if (tag.index == kNone) {
+        curve_.add_slope(sections, weights, tag.value, tag.warp, -2 * multiplier, gradient.data());
+      } else if (tag.index == kLimit) {
+        limit_.add_slope(sections, weights, tag.warp, -2 * multiplier, gradient.data());
+      }
     }
   }
 
@@ -126,7 +150,7 @@ class Constraints {
   }
 
   struct Contact {
-    double energy, multiplier;
+    double energy, warp, multiplier;
   };
 
   // Where the loss touches zero. Two cuts that straddle one point of contact count as one.
@@ -134,12 +158,12 @@ class Constraints {
     contacts_.clear();
     for (const auto& [tag, multiplier] : set_.active()) {
       if (tag.index != kNone || !(multiplier > 0)) continue;
-      const double w = tag.value, near = 0.1 * std::min(w, curve_.distance(w));
+      const double w = tag.value, warp = tag.warp, near = 0.1 * std::min(w, curve_.distance(w));
       const auto twin = std::find_if(contacts_.begin(), contacts_.end(), [&](const Contact& c) {
-        return std::abs(c.energy - w) < near;
+        return c.warp == warp && std::abs(c.energy - w) < near;
       });
       if (twin == contacts_.end()) {
-        contacts_.push_back({w, multiplier});
+        contacts_.push_back({w, warp, multiplier});
       } else {
         twin->multiplier += multiplier;
         twin->energy += (w - twin->energy) * multiplier / twin->multiplier;
@@ -149,10 +173,11 @@ class Constraints {
   }
 
  private:
-  // A lower bound on weight `index`, or with kNone the frequency of a cut.
+  // A lower bound on weight `index`; with kNone, the frequency of a cut; or the stability limit.
+  static constexpr Index kLimit = -2;
   struct Tag {
     Index index;
-    double value;
+    double value, warp;
   };
 
   bool holds(Index index) const {
@@ -178,23 +203,30 @@ class Constraints {
       return count++;
     };
     for (const auto& constraint : set_.active()) {
-      if (constraint.tag.index != kNone) normals_(constraint.tag.index, next()) = 1;
+      const Tag& tag = constraint.tag;
+      if (tag.index == kLimit) {
+        const Index limit = next();
+        limit_.row(sections, tag.warp, &normals_(0, limit));
+        limit_.add_slope(sections, weights, tag.warp, 1, &slopes_(0, limit));
+      } else if (tag.index != kNone) {
+        normals_(tag.index, next()) = 1;
+      }
     }
-    for (const auto& [w, multiplier] : contacts()) {
+    for (const auto& [w, warp, multiplier] : contacts()) {
       const Index touch = next();
-      curve_.row(sections, w, &normals_(0, touch));
-      curve_.add_slope(sections, weights, w, 1, &slopes_(0, touch));
-      if (curve_.is_tail(w)) continue;
+      curve_.row(sections, w, warp, &normals_(0, touch));
+      curve_.add_slope(sections, weights, w, warp, 1, &slopes_(0, touch));
+      if (curve_.is_tail(w, warp)) continue;
 
       const Index slide = next();
       const double h = 0.02 * std::min(w, curve_.distance(w));
       double bend = -2 * dot(&normals_(0, touch), weights.data(), rows_);
       for (const double side : {-1.0, 1.0}) {
         normal_.setZero();
-        curve_.row(sections, w + side * h, normal_.data());
+        curve_.row(sections, w + side * h, warp, normal_.data());
         bend += dot(normal_.data(), weights.data(), rows_);
         add_scaled(&normals_(0, slide), side / 2, normal_.data(), rows_);
-        curve_.add_slope(sections, weights, w + side * h, side / 2, &slopes_(0, slide));
+        curve_.add_slope(sections, weights, w + side * h, warp, side / 2, &slopes_(0, slide));
       }
       for (const Section& s : sections) {  // a dip beside a narrow line travels with the line
         if (s.real > 0 &&
@@ -210,6 +242,9 @@ class Constraints {
 
   Index size_, rows_;
   bool on_curve_;
+  double warp_;      // of the solver's grid; zero if there is none
+  int limit_steps_;  // how many grids, from that one to finer ones, the limit is imposed on
+  StabilityLimit limit_;
   std::vector<Tag> bounds_;
   LossCurve curve_;
   ActiveSet<Tag> set_;

@@ -3,6 +3,10 @@
 // The loss is Im eps (w^2 + knee) / w: it has the sign of Im eps, is linear in the weights, and
 // stays finite at both ends. It is sampled at steps proportional to the distance from the nearest
 // pole, which resolves it however narrow a line is.
+//
+// Centred differences with a step dt keep w^2 = (2 / dt)^2 sin^2(w dt / 2) as the variable, and
+// turn the w^2 beside the width into w^2 (1 - warp w^2), with warp = (dt / 2)^2. Zero is no
+// stepping.
 #pragma once
 
 #include <algorithm>
@@ -72,47 +76,58 @@ class LossCurve {
     return nearest;
   }
 
-  bool is_tail(double w) const { return w <= grid_[1] || w >= grid_[size_ - 2]; }
+  bool is_tail(double w, double warp) const {
+    return w <= grid_[1] || w >= grid_[size_ - 2] || warp * w * w > 0.95;
+  }
 
   // Appends every local minimum that may reach zero, after `zooms` rounds of refinement.
-  void find_dips(const Sections& sections, const Vector& weights, int zooms,
+  void find_dips(const Sections& sections, const Vector& weights, double warp, int zooms,
                  std::vector<double>& dips) {
+    warp_ = warp;
     for (Index k = 0; k < sections.count(); ++k) {
       const Section& s = sections[k];
       factors_.col(k) << square(s.w0), square(s.width), weight(weights, s.a) * s.width,
           weight(weights, s.b);
     }
-    sample(grid_.data(), loss_.data(), size_);
+    // A stepped curve ends at the frequency of a field that alternates.
+    const double top = warp > 0 ? 1 / std::sqrt(warp) : grid_[size_ - 1];
+    const Index last = std::lower_bound(&grid_[2], &grid_[size_ - 1], top) - grid_.data();
+    const double displaced = std::exchange(grid_[last], top);
+    sample(grid_.data(), loss_.data(), last + 1);
     const double* f = loss_.data();
     if (f[0] <= f[1]) dips.push_back(grid_[0]);
-    if (f[size_ - 1] < f[size_ - 2]) dips.push_back(grid_[size_ - 1]);
-    for (Index i = 1; i + 1 < size_; ++i) {
+    if (f[last] < f[last - 1]) dips.push_back(top);
+    for (Index i = 1; i < last; ++i) {
       if (f[i] < f[i - 1] && f[i] <= f[i + 1] &&
           f[i] < 0.7 * std::max(f[i - 1], f[i + 1]) + 0.3 * std::min(f[i], 0.0) &&
           dips.size() < dips.capacity()) {
         dips.push_back(zoom(grid_[i - 1], std::min(grid_[i + 1], 2 * grid_[i]), zooms));
       }
     }
+    grid_[last] = displaced;
   }
 
   // The loss at w is row . weights.
-  void row(const Sections& sections, double w, double* row) const {
+  void row(const Sections& sections, double w, double warp, double* row) const {
     for (const Section& s : sections) {
-      const double d = square(s.w0) - w * w, q = (w * w + knee_) / (d * d + square(w * s.width));
+      const double d = square(s.w0) - w * w,
+                   q = (w * w + knee_) / (d * d + square(w * s.width) * (1 - warp * w * w));
       if (s.a != kNone) row[s.a] = s.width * q;
       if (s.b != kNone) row[s.b] = -d * q;
     }
   }
 
   // Adds factor times the derivatives of the loss at w with respect to log(w0) and log(width).
-  void add_slope(const Sections& sections, const Vector& weights, double w, double factor,
-                 double* slope) const {
+  void add_slope(const Sections& sections, const Vector& weights, double w, double warp,
+                 double factor, double* slope) const {
     for (const Section& s : sections) {
       const double a = weight(weights, s.a), b = weight(weights, s.b), u = w * w;
-      const double d = square(s.w0) - u, q = 1 / (d * d + u * square(s.width));
+      const double damped = u * (1 - warp * u);
+      const double d = square(s.w0) - u, q = 1 / (d * d + damped * square(s.width));
       const double term = (a * s.width - b * d) * q, scale = factor * (u + knee_) * q;
       if (s.is_pair()) slope[s.x_w0] -= scale * 2 * square(s.w0) * (b + 2 * d * term);
-      if (s.x_width != kNone) slope[s.x_width] += scale * s.width * (a - 2 * u * s.width * term);
+      if (s.x_width != kNone)
+        slope[s.x_width] += scale * s.width * (a - 2 * damped * s.width * term);
     }
   }
 
@@ -127,10 +142,12 @@ class LossCurve {
     const double *const first = factors_.data(), *const end = first + factors_.size();
     for (Index i = 0; i < size; i += kLanes) {
       const Lanes w = Lanes::load(at + i), u = w * w;
+      const Lanes damped = u - Lanes::all(warp_) * u * u;
       Lanes sum = Lanes::all(0);
       for (const double* f = first; f != end; f += 4) {
         const Lanes d = Lanes::all(f[0]) - u;
-        sum += (Lanes::all(f[2]) - Lanes::all(f[3]) * d) * reciprocal(d * d + u * Lanes::all(f[1]));
+        sum += (Lanes::all(f[2]) - Lanes::all(f[3]) * d) *
+               reciprocal(d * d + damped * Lanes::all(f[1]));
       }
       (sum * (u + Lanes::all(knee_))).store(loss + i);
     }
@@ -155,7 +172,7 @@ class LossCurve {
   }
 
   Index capacity_, size_ = 0;
-  double knee_ = 0;
+  double knee_ = 0, warp_ = 0;
   Vector grid_, loss_;
   Eigen::Matrix4Xd factors_;  // w0^2, width^2, a width and b of each section
   std::vector<Mark> marks_;

@@ -79,9 +79,9 @@ class Panels:
     def residuals(self, axes: Axes) -> None:
         axes.axhline(0, color="0.6", linewidth=0.8)
         for number, residual in enumerate(
-            residuals_of(self._contents.models, self._contents.spectra)
+            residuals_of(self._contents.models, self._contents.fitted)
         ):
-            x = self._x(self._fits[number][0].energy)
+            x = self._x(self._contents.fitted[number].energy)
             style = ".-" if len(x) < 200 else "-"
             axes.plot(x, residual.real, style, linewidth=0.8, label=self._tag("ε′", number))
             axes.plot(x, residual.imag, style, linewidth=0.8, label=self._tag("ε″", number))

@@ -1,0 +1,1 @@
+"""The one place that joins the search, its assessment and the needs of a solver."""

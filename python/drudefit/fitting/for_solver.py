@@ -1,0 +1,174 @@
+"""What `solver=` changes: the terms, the grid as a constraint, and the weight of weak loss."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from functools import partial
+
+from ..base.progress import no_progress
+from ..core.constraints import CentredGrid, Constraints, constraints_of
+from ..errors import InputError
+from ..export.solver import Grid, Solver
+from ..export.solvers import describe_grid, grid_of, solver_named
+from ..lineshapes import LINESHAPES
+from ..model import Model
+from ..options import UNSET_LINESHAPE, Options
+from ..search import strategy
+from ..search.descent import Descender
+from ..search.growth import Growth
+from ..search.needs import Needs
+from ..search.solution import Solution
+from ..spectrum import Spectrum, with_loss_weights
+
+_MARGIN = 0.98  # the fit is for a grid this much coarser, and takes this much of its headroom
+# The least Δε″ over |ε|, from strict to lax. Under the first, k is right down to about 1e-4.
+_LOSS_FLOORS = (3e-4, 1e-2, 1e-1)
+_TRANSPARENT = 1e-5  # k
+_BINDS, _COSTLY = 1.1, 1.5  # factors in S by which a grid is felt, and is worth a warning
+_NEGLIGIBLE = 5e-3  # an S of which no factor matters
+_FINER = (1.25, 1.5, 2, 3, 4, 6, 10, 20, 50)
+
+
+def adapted(options: Options) -> Options:
+    """With the line shape settled, or refused if the solver cannot take what is asked for."""
+    lineshape = options.lineshape
+    if options.solver is not None:
+        solver = solver_named(options.solver)
+        _check_terms(options, solver)
+        if lineshape is UNSET_LINESHAPE:
+            lineshape = solver.lineshape
+    return dataclasses.replace(options, lineshape=str(lineshape))
+
+
+def _check_terms(options: Options, solver: Solver) -> None:
+    asked, taken = LINESHAPES[options.lineshape], LINESHAPES[solver.lineshape]
+    too_rich = (
+        asked.complex_weights > taken.complex_weights or asked.non_negative < taken.non_negative
+    )
+    if too_rich and options.lineshape is not UNSET_LINESHAPE:
+        raise InputError(
+            f"{solver.title} cannot take {asked.description}; leave out lineshape=, or give "
+            f'lineshape="{solver.lineshape}"'
+        )
+    if options.debye and not solver.debye:
+        raise InputError(
+            f"{solver.title} is not stable with Debye terms; leave out debye=, and overdamped "
+            "oscillators take their place"
+        )
+    if options.ohm and not solver.ohm and (options.drude or options.lorentz):
+        raise InputError(
+            f"{solver.title} cannot take Ohm's law beside other terms; give drude= in place of ohm="
+        )
+    limit = 1 / math.sqrt(3)
+    if options.courant and options.courant > limit * (1 + 1e-3):
+        raise InputError(
+            f"courant={options.courant:g} is unstable in 3D even in vacuum; it is c·Δt over the "
+            f"cell size, so keep it at or below {limit:.3f}"
+        )
+
+
+def make_descender(spectra: Sequence[Spectrum], options: Options, tally: Counter[str]) -> Descender:
+    """A fit that may have gain cannot be stable, so it keeps only to the solver's terms."""
+    if options.solver is None:
+        return strategy.make_descender(spectra, options, tally)
+    solver = solver_named(options.solver)
+    if not options.passive:
+        return strategy.make_descender(spectra, options, tally, Needs(solver.ohm, solver.debye))
+    return _on_grid(spectra, options, tally, solver, grid_of(solver, options, spectra))
+
+
+def _on_grid(
+    spectra: Sequence[Spectrum], options: Options, tally: Counter[str], solver: Solver, grid: Grid
+) -> Descender:
+    top = max(float(data.energy[-1]) for data in spectra)
+    if top > grid.nyquist / 2:  # under six steps a period
+        needed = grid._replace(cell_size=0.95 * grid.cell_size * grid.nyquist / (2 * top))
+        raise InputError(
+            f"{describe_grid(grid)} cannot carry the data's highest frequency; narrow the range, "
+            f"or use {describe_grid(needed)} or finer"
+        )
+    is_stable = solver.is_stable and partial(_is_stable, solver, grid)
+    descender = strategy.make_descender(
+        spectra, options, tally, Needs(solver.ohm, solver.debye, is_stable)
+    )
+    return descender.under(_constrained(constraints_of(options, top), solver, grid))
+
+
+def _is_stable(solver: Solver, grid: Grid, model: Model) -> bool:
+    return solver.is_stable is None or solver.is_stable(model, grid)
+
+
+def _constrained(constraints: Constraints, solver: Solver, grid: Grid) -> Constraints:
+    lowest = constraints.eps_inf_min if constraints.eps_inf is None else constraints.eps_inf
+    if lowest < 1 or (constraints.eps_inf is not None and lowest < solver.eps_inf_min):
+        raise InputError(
+            f"with eps_inf below {solver.eps_inf_min:g}, {solver.title} is not stable at its usual "
+            "time step; leave out eps_inf= and eps_inf_min=, or solver="
+        )
+    nyquist = _MARGIN * grid.nyquist
+    centred = None
+    if solver.headroom:
+        share, headroom = solver.headroom(grid.courant)
+        centred = CentredGrid(nyquist, _MARGIN * share, max(_MARGIN * headroom, -_MARGIN * share))
+    return constraints._replace(
+        grid=centred,
+        max_pole=min(constraints.max_pole, solver.highest_pole * nyquist),
+        eps_inf_min=max(constraints.eps_inf_min, solver.eps_inf_min),
+    )
+
+
+def loss_weightings(spectra: Sequence[Spectrum], options: Options) -> Iterator[list[Spectrum]]:
+    """The data under ever laxer weights of weak loss. Nothing, if their own weights are to stay."""
+    if options.solver is None or options.weights is not None:
+        return
+    if any(data.weights != "relative" for data in spectra):
+        return
+    if all(data.nk.imag.max() < _TRANSPARENT for data in spectra):
+        return
+    for least in _LOSS_FLOORS:
+        yield [with_loss_weights(data, least) for data in spectra]
+
+
+def cost_of_grid(solution: Solution, options: Options) -> Iterator[str]:
+    """A warning, if a finer grid would allow a much better model."""
+    if options.solver is None or not options.passive or solution.tamed or not solution.order:
+        return
+    has_error_bars = all(data.weights == "errors" for data in solution.spectra)
+    if solution.S < (1 if has_error_bars else _NEGLIGIBLE):
+        return
+    solver = solver_named(options.solver)
+    grid = grid_of(solver, options, solution.spectra)
+
+    def finer(factor: float) -> Grid:
+        return grid._replace(cell_size=grid.cell_size / factor)
+
+    def descender(factor: float) -> Descender:
+        found = _on_grid(solution.spectra, options, Counter(), solver, finer(factor))
+        is_lossless = solution.constraints.is_lossless
+        return found.under(found.constraints.lossless()) if is_lossless else found
+
+    def growth(factor: float) -> Growth:
+        return Growth(descender(factor), 0.5, options.seed)
+
+    finest = growth(_FINER[-1])
+    start = finest.from_start(solution.poles)
+    free = start and finest.polish(start)
+    if not free or solution.S < _BINDS * free.S:
+        return
+    if options.automatic:  # the grid may also be why more poles did not pay
+        larger = strategy.search(descender(_FINER[-1]), options, False, no_progress).best
+        free = min(free, larger, key=lambda each: each.cost)
+    if solution.S < _COSTLY * free.S:
+        return
+    for factor in _FINER:
+        found = growth(factor).from_start(free.poles)
+        if found and found.S <= max(1.2 * free.S, _NEGLIGIBLE / 2):
+            yield (
+                f"the grid costs accuracy: {describe_grid(grid)} allow S = {solution.S:.2g}, and "
+                f"{describe_grid(finer(factor))} would allow {found.S:.2g}; if you can run that "
+                "grid, give it as resolution= or cell_size="
+            )
+            return

@@ -1,0 +1,111 @@
+"""From checked spectra and options to a result."""
+
+from __future__ import annotations
+
+import warnings
+from collections import Counter
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from ..assess import diagnosis, workload
+from ..assess.causes import Suspects
+from ..assess.outliers import outliers_of, with_lone_misses
+from ..base.progress import Progress, no_progress
+from ..errors import DrudefitWarning
+from ..model import residuals_of, rms
+from ..options import Options
+from ..result import BestOfOrder, Result, Search, make_result
+from ..search import strategy
+from ..search.descent import Descender
+from ..search.solution import Outcome, Solution
+from ..spectrum import Spectrum, without_rows
+from . import for_solver
+
+# A robust fit is repeated without the rows that it shows to be bad, at most this often.
+_ROBUST_REFITS = 2
+# What weak loss may cost in relative S: this much, or this many times what it would be otherwise.
+_ALWAYS_AFFORDABLE, _AFFORDABLE = 0.015, 2
+
+
+def issue(message: str) -> None:
+    warnings.warn(message, DrudefitWarning, stacklevel=4)
+
+
+class _Attempt(NamedTuple):
+    """One search, on the rows of `spectra` that were to be fitted."""
+
+    spectra: Sequence[Spectrum]
+    descender: Descender
+    lossless: bool  # whether the data show no loss
+    outcome: Outcome
+
+
+def run(
+    kind: type[Result],
+    spectra: Sequence[Spectrum],
+    options: Options,
+    progress: Progress = no_progress,
+    announce: Callable[[str], None] = issue,
+) -> Result:
+    """Searches, and assesses what was found. The arguments come from `prepare`.
+
+    `announce` gets the warnings that cannot wait for the result.
+    """
+    tally: Counter[str] = Counter()
+    outliers = [outliers_of(data) for data in spectra]
+    for message in workload.warnings_at_start(spectra, options):
+        announce(message)
+
+    def attempt(weighed: Sequence[Spectrum]) -> _Attempt:
+        rows = list(map(without_rows, weighed, outliers)) if options.robust else weighed
+        descender = for_solver.make_descender(rows, options, tally)
+        lossless = strategy.shows_no_loss(descender, options)
+        outcome = strategy.search(descender, options, lossless, progress)
+        return _Attempt(weighed, descender, lossless, outcome)
+
+    last = _best_weighed(spectra, options, attempt)
+    for _ in range(_ROBUST_REFITS if options.robust else 0):
+        more = list(map(with_lone_misses, last.spectra, outliers, last.outcome.best.residuals))
+        if more == outliers:
+            break
+        outliers = more
+        last = attempt(last.spectra)
+    best, tried, stop = last.outcome
+    search = Search(stop, tally["descents"], tally["evaluations"])
+
+    grid_costs = list(for_solver.cost_of_grid(best, options))
+    suspects = Suspects(grid=bool(grid_costs), bad_rows=() if options.robust else outliers)
+    found = [
+        *diagnosis.name_outliers(spectra, outliers, discounted=options.robust),
+        *grid_costs,
+        *diagnosis.diagnose(best, last.descender, options, last.lossless, suspects),
+    ]
+    # The S that is reported is that of the model as it is handed over.
+    chosen = _kept(best)._replace(S=rms(residuals_of(best.models, best.spectra)))
+    others = [_kept(each) for each in tried if not each.is_flawed]
+    return make_result(kind, last.spectra, chosen, others, options, search, found, outliers)
+
+
+def _best_weighed(
+    spectra: Sequence[Spectrum], options: Options, attempt: Callable[[Sequence[Spectrum]], _Attempt]
+) -> _Attempt:
+    """Under the strictest weights of weak loss that do not spoil the rest of ε."""
+    plain = None
+    for weighed in for_solver.loss_weightings(spectra, options):
+        strict = attempt(weighed)
+        misfit = _relative_misfit(strict.outcome.best)
+        if misfit <= _ALWAYS_AFFORDABLE:
+            return strict
+        plain = plain or attempt(spectra)
+        if misfit <= _AFFORDABLE * plain.outcome.best.S:
+            return strict
+    return plain or attempt(spectra)
+
+
+def _relative_misfit(solution: Solution) -> float:
+    relative = [data.with_weights("relative") for data in solution.spectra]
+    return rms(residuals_of(solution.models, relative))
+
+
+def _kept(solution: Solution) -> BestOfOrder:
+    return BestOfOrder(solution.order, tuple(solution.models), solution.S, solution.free_parameters)
