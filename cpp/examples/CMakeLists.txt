@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.21...4.0)
-project(fit_table LANGUAGES CXX)
+project(drudefit_examples LANGUAGES CXX)
 
 # Either an installed drudefit, or with -DDRUDEFIT_SOURCE=path a copy of its source.
 if(DRUDEFIT_SOURCE)
@@ -8,9 +8,15 @@ else()
   find_package(drudefit REQUIRED)
 endif()
 
-find_path(NLOPT_INCLUDE_DIR nlopt.hpp REQUIRED)
-find_library(NLOPT_LIBRARY NAMES nlopt_cxx nlopt REQUIRED)
+add_executable(gold_mirror gold_mirror.cpp)
+target_link_libraries(gold_mirror PRIVATE drudefit::drudefit)
 
-add_executable(fit_table fit_table.cpp)
-target_include_directories(fit_table SYSTEM PRIVATE ${NLOPT_INCLUDE_DIR})
-target_link_libraries(fit_table PRIVATE drudefit::drudefit ${NLOPT_LIBRARY})
+find_path(NLOPT_INCLUDE_DIR nlopt.hpp)
+find_library(NLOPT_LIBRARY NAMES nlopt_cxx nlopt)
+if(NLOPT_INCLUDE_DIR AND NLOPT_LIBRARY)
+  add_executable(fit_table fit_table.cpp)
+  target_include_directories(fit_table SYSTEM PRIVATE ${NLOPT_INCLUDE_DIR})
+  target_link_libraries(fit_table PRIVATE drudefit::drudefit ${NLOPT_LIBRARY})
+else()
+  message(STATUS "Skipping fit_table, which needs NLopt's C++ interface (libnlopt-cxx-dev)")
+endif()

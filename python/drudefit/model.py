@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -15,8 +15,14 @@ from .base.checks import check_number
 from .base.immutable import Immutable, initialise
 from .base.units import to_energy
 from .errors import InputError
+from .oscillators import model_arguments
 from .spectrum import Spectrum, refractive_index
 from .terms import Term
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from .core.stepping import Stepping
 
 MAX_PAIRS = 100
 MAX_ORDER = 2 * MAX_PAIRS
@@ -72,6 +78,45 @@ class Model(Immutable):
         if not self.poles.all():
             raise InputError("a pole pair at zero is Ohm's law; give it as sigma_ohm")
 
+    @classmethod
+    def from_oscillators(
+        cls,
+        eps_inf: float = 1.0,
+        *,
+        drude: ArrayLike = (),
+        lorentz: ArrayLike = (),
+        debye: ArrayLike = (),
+        debye_tau: ArrayLike = (),
+        conductivity: float = 0.0,
+        ohm: float = 0.0,
+        plasma_frequency: float | None = None,
+        unit: str = "eV",
+    ) -> Model:
+        """A model from published parameters. Each list has one row for each term:
+
+            drude      (ωp, γ)       −ωp² / (ω² + iγω)
+            lorentz    (Δε, ω₀, γ)   Δε·ω₀² / (ω₀² − ω² − iγω)
+            debye      (Δε, γ)       Δε / (1 − iω/γ)
+            debye_tau  (Δε, τ)       Δε / (1 − iωτ), with τ in seconds
+
+        ωp, ω₀ and γ are in `unit`, which cannot be a wavelength. `conductivity`, in S/m, adds
+        iσ/(ε₀ω); `ohm`, in `unit`, adds i·ohm/ω. With `plasma_frequency`, each row of `drude` and
+        `lorentz` starts with an oscillator strength f, and its numerator is f·plasma_frequency².
+        """
+        return cls(
+            **model_arguments(
+                eps_inf,
+                drude=drude,
+                lorentz=lorentz,
+                debye=debye,
+                debye_tau=debye_tau,
+                conductivity=conductivity,
+                ohm=ohm,
+                plasma_frequency=plasma_frequency,
+                unit=unit,
+            )
+        )
+
     @property
     def order(self) -> int:
         """The number of poles: two per pair, one per damping, and one if there is one at zero."""
@@ -104,6 +149,21 @@ class Model(Immutable):
         from .core.native import compiled
 
         return compiled.gain_bands(vars(self))
+
+    def plot(self, low: float, high: float, unit: str = "eV") -> Figure:
+        """A matplotlib figure of n, k and ε from `low` to `high`, with any gain shaded."""
+        from .present.plots.models import plot_model
+
+        return plot_model(self, low, high, unit)
+
+    def stepping(self, time_step: float) -> Stepping:
+        """Coefficients that advance E by `time_step` seconds, for a solver of your own.
+
+        A passive model stays passive at any step. docs/models.md has the update equations.
+        """
+        from .core.stepping import Stepping
+
+        return Stepping(self, time_step)
 
     def to_tidy3d(self) -> Any:
         """A `tidy3d.PoleResidue`."""

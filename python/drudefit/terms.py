@@ -10,7 +10,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -115,15 +115,7 @@ def split(
     pairs: Sequence[tuple[complex, complex]],
 ) -> list[Term]:
     """The terms of a model given as (γ, σ) and (Ω, σ) pairs, in the order of `Term`."""
-    single = list(real_poles)
-    overdamped = []
-    for slow, sigma in real_poles:
-        partner = next((p for p in single if p[1] == -sigma > 0 and p[0] > slow), None)
-        if partner:
-            single.remove(partner)
-            single.remove((slow, sigma))
-            overdamped.append(Overdamped(slow, partner[0], -sigma * (partner[0] - slow)))
-
+    single, overdamped = _overdamped(sigma_ohm, real_poles)
     weights = [sigma for _, sigma in single]
     # A fit stores a Debye term of no strength as −0.
     unused = [i for i, weight in enumerate(weights) if math.copysign(1, weight) < 0 == weight]
@@ -148,11 +140,39 @@ def labels(terms: Sequence[Term]) -> list[str]:
     return names
 
 
+def _overdamped(
+    sigma_ohm: float, real_poles: Sequence[tuple[float, float]]
+) -> tuple[list[tuple[float, float]], list[Overdamped]]:
+    """The real poles that stand alone, and the oscillators that those of opposite weight form."""
+    single = dict(enumerate(real_poles))
+    found = {}
+
+    def join(sign: int, apart: Collection[int]) -> None:
+        for i, (slow, sigma) in enumerate(real_poles):
+            for j, (fast, weight) in single.items():
+                opposite = weight == -sigma and sign * weight > 0 and fast > slow
+                if opposite and i in single and (i in apart) == (j in apart):
+                    found[i] = Overdamped(slow, fast, weight * (fast - slow))
+                    del single[i], single[j]
+                    break
+
+    join(+1, ())
+    # A Drude and a Debye term of opposite weight are not an Ohm term and a negative oscillator.
+    places = list(single)
+    join(-1, [places[i] for i in _cancelled(sigma_ohm, [sigma for _, sigma in single.values()])])
+    return list(single.values()), [found[i] for i in sorted(found)]
+
+
+def _cancelled(sigma_ohm: float, weights: Sequence[float]) -> Sequence[int]:
+    """The last real poles, if `sigma_ohm` cancels exactly their poles at zero."""
+    if sigma_ohm != 0:
+        for first in reversed(range(len(weights))):
+            if net_sum([sigma_ohm, *weights[first:]]) == 0:
+                return range(first, len(weights))
+    return ()
+
+
 def _relaxations(sigma_ohm: float, weights: Sequence[float]) -> Sequence[int]:
     """Which real poles `sigma_ohm` is there to cancel. A fit lists them after its Drude terms."""
-    if sigma_ohm == 0:
-        return ()
-    for first in reversed(range(len(weights))):
-        if net_sum([sigma_ohm, *weights[first:]]) == 0:
-            return range(first, len(weights))
-    return [i for i, weight in enumerate(weights) if weight < 0 < sigma_ohm]
+    negative = [i for i, weight in enumerate(weights) if weight < 0 < sigma_ohm]
+    return _cancelled(sigma_ohm, weights) or negative

@@ -20,13 +20,14 @@ def run(*command):
     return done.stdout
 
 
-@pytest.fixture(autouse=True)
+@pytest.fixture
 def toolchain():
     found = shutil.which("cmake") and EIGEN.is_dir() and Path("/usr/include/nlopt.hpp").exists()
     if not found:
         missing("needs cmake, libeigen3-dev and libnlopt-cxx-dev")
 
 
+@pytest.mark.usefixtures("toolchain")
 @pytest.mark.parametrize("route", ["find_package", "add_subdirectory"])
 def test_example_reaches_pythons_S_on_gold(route, tmp_path):
     where = f"-DDRUDEFIT_SOURCE={ROOT}"
@@ -51,6 +52,7 @@ def test_example_reaches_pythons_S_on_gold(route, tmp_path):
     assert "gain bands = 0" in printed
 
 
+@pytest.mark.usefixtures("toolchain")
 def test_the_manuals_program_builds_with_the_wheels_headers(tmp_path):
     (program,) = re.findall(r"```cpp\n(.*?)```", (ROOT / "docs" / "cpp.md").read_text(), re.S)
     source = tmp_path / "main.cpp"
@@ -59,3 +61,18 @@ def test_the_manuals_program_builds_with_the_wheels_headers(tmp_path):
     printed = run(tmp_path / "main")
     assert float(re.search(r"S = (\S+)", printed)[1]) < 1e-4
     assert "passive" in printed
+
+
+def test_fdtd_example_converges_to_the_fresnel_reflectance_of_gold(tmp_path):
+    source, program = ROOT / "cpp" / "examples" / "gold_mirror.cpp", tmp_path / "gold_mirror"
+    run("c++", "-std=c++17", "-O2", "-I", ROOT / "cpp" / "include", source, "-o", program)
+    gold = df.load("main/Au/Rakic-LD")
+    fresnel = abs((1 - gold.nk) / (1 + gold.nk)) ** 2
+    errors = []
+    for cell_nm in (2, 1):
+        energy, stepped, exact = np.loadtxt(run(program, cell_nm).splitlines()).T
+        assert (energy[0], energy[-1]) == (1, 4)
+        np.testing.assert_allclose(exact, np.interp(energy, gold.energy, fresnel), atol=1e-3)
+        errors.append(abs(stepped - exact).max())
+    assert errors[0] < 1e-3
+    assert errors[0] / errors[1] == pytest.approx(4, rel=0.05)

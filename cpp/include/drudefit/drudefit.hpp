@@ -12,3 +12,4 @@
 #include "options.hpp"
 #include "passivity.hpp"
 #include "spectrum.hpp"
+#include "stepping.hpp"
