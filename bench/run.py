@@ -23,7 +23,7 @@ NAMES = [
         "batch",
         "intervals",
     ),
-    *("between_samples", "more_poles", "bad_rows", "random_fits"),
+    *("between_samples", "more_poles", "bad_rows", "random_fits", "meep_box", "solver_peers"),
 ]
 # The benchmarks that return ratios to draw, and what they are ratios to.
 CHARTS = {

@@ -7,6 +7,9 @@ import numpy as np
 
 import drudefit as df
 from cases import load, misfit, ringing, rows_of
+from drudefit.export import SOLVERS
+from drudefit.export.meep import stable_resolution
+from drudefit.export.solvers import solver_named
 
 SIZES = [
     lambda rng: {},
@@ -21,7 +24,7 @@ SIZES = [
 ]
 # Each option, how often it is given, and its values.
 EXTRAS = {
-    "lineshape": (0.4, ["classical"]),
+    "lineshape": (0.4, ["classical", "signed"]),
     "weights": (0.3, ["loss", "uniform", "relative"]),
     "robust": (0.2, [True]),
     "passive": (0.1, [False]),
@@ -54,6 +57,10 @@ def case(seed):
     for name, (share, values) in EXTRAS.items():
         if rng.random() < share:
             options[name] = values[rng.integers(len(values))]
+    if rng.random() < 0.3:
+        options["solver"] = SOLVERS[rng.integers(len(SOLVERS))]
+        if rng.random() < 0.5:  # from about 6 to 100 cells to the shortest wavelength in vacuum
+            options["resolution"] = data.energy[-1] * rng.uniform(5, 80)
     return data, options
 
 
@@ -67,6 +74,11 @@ def outcome(seed):
             result = df.fit(data, **options)
         except df.InputError:
             return "refused"
+        assert (
+            "solver" not in options
+            or not result.options.passive
+            or result.export(options["solver"])
+        )
         assert repr(result) and result.export("comsol") and result.by_order
     model, data = result.model, result.data
     if result.options.robust:
@@ -76,9 +88,14 @@ def outcome(seed):
         data = df.Spectrum.from_eps(energy, eps, "eV", *errors)
     assert np.isclose(result.S, misfit(model.eps(data.energy), data), rtol=1e-6, atol=1e-9)
     limits = {name: options[name] for name in ("eps_inf", "eps_inf_min") if name in options}
+    if "solver" in options and "eps_inf" not in limits and result.options.passive:
+        least = solver_named(options["solver"]).eps_inf_min
+        limits["eps_inf_min"] = max(least, limits.get("eps_inf_min", 1))
     constant = df.Objective(data, passive=result.options.passive, **limits).model([])
     assert result.S <= 1.001 * misfit(constant.eps(data.energy), data) + 1e-6
     assert not (result.options.passive and model.gain_bands())
+    if options.get("solver") == "meep" and "resolution" in options and result.options.passive:
+        assert model.sigma_ohm or stable_resolution([model]) <= options["resolution"]
     if len(data) > 1 and ringing(model, data).max() > 1:
         assert any("between" in warning for warning in result.warnings)
     return "fitted"

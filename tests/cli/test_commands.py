@@ -147,3 +147,13 @@ def test_quality_in_the_json(run):
     assert summary["worst_errors"] == {k: v._asdict() for k, v in result.worst_errors.items()}
     assert summary["floor"] == result.floor() < summary["S"] and summary["outliers_eV"] == []
     assert result.options.robust and f"{result.floor():.3g}" in run("show r.json --floor").out
+
+
+def test_an_export_implies_its_solver(run):
+    line = "fit main/Si/Green-2008 --between 300 1000 nm --export meep --resolution 60"
+    expected = df.fit(
+        load("main/Si/Green-2008").between(300, 1000, "nm"), solver="meep", resolution=60
+    )
+    assert run(line).out == expected.export("meep")
+    assert "relative weights" in run(f"{line} --weights relative --max-order 4").err
+    assert "leave out --solver" in run(f"{line} --solver tidy3d", status=2).err

@@ -102,6 +102,16 @@ def valid_range(text):
     return list(from_text(text).valid_freq_range)
 
 
+def library(name, frequencies):
+    """The number of terms of one of Meep's own materials, and its ε as [real, imaginary]."""
+    from meep import materials
+
+    medium = getattr(materials, name)
+    medium.valid_freq_range = mp.FreqRange(0, mp.inf)
+    eps = np.array([medium.epsilon(frequency)[0, 0] for frequency in frequencies])
+    return len(medium.E_susceptibilities), eps.real.tolist(), eps.imag.tolist()
+
+
 def slab(text, resolution, frequencies, until):
     """R and T of a slab 1 thick. Its faces lie midway between the points of E."""
     low, high = min(frequencies), max(frequencies)

@@ -87,7 +87,8 @@ class Neighbourhoods:
         weight = self._weight(row, line, nearest)
         ours, theirs = abs(self._values[:, row]), abs(np.array((line.real, line.imag)))
         slipped = np.maximum(ours, theirs) > _SLIP * np.minimum(ours, theirs)
-        if (slipped & is_far).any() and ours.all() and weight > _SLIP_SHARE:
+        least = 1 if self._data.weights == "errors" else _SLIP_SHARE
+        if (slipped & is_far).any() and ours.all() and weight > least:
             weight = math.inf
         is_central = nearest[1] < row < nearest[2]
         if weight < (1 if is_central else _GROSS / 2):
@@ -99,8 +100,10 @@ class Neighbourhoods:
         if self._continues_eps(row, others[:2]):
             return False
         limit = _SCATTERS * (1 if weight > _GROSS else _FURTHER)
-        if weight == math.inf and self._is_smooth_in_ratio(others, slipped):
-            others, limit = others[: _NEIGHBOURS + 4], _SCATTERS_OF_A_SLIP
+        if weight == math.inf:  # a small n or k must not be judged by the bends of a peak nearby
+            others = others[: _NEIGHBOURS + 4]
+            if self._is_smooth_in_ratio(others, slipped):
+                limit = _SCATTERS_OF_A_SLIP
         return bool(((self._scatters(run, others) > limit) & is_far).any())
 
     def _is_smooth_in_ratio(self, others: list[int], parts: NDArray[np.bool_]) -> bool:

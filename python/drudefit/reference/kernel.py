@@ -116,6 +116,8 @@ class NumpyKernel:
 
     def bounds(self) -> tuple[Real, Real]:
         top = self._constraints.max_pole * (1 - 1e-12)
+        if self._constraints.grid:
+            top = min(top, 0.95 * self._constraints.grid.nyquist)
         bottom = min(self._spacing.low, top)
         widths = {
             Damping.ANY: (1e-9 * bottom, top),

@@ -32,35 +32,72 @@ def enforce(
     lowest[: sections.first_a] = constraints.eps_inf_min if constraints.passive else -np.inf
     bounded = np.flatnonzero(np.isfinite(lowest))
     on_curve = constraints.passive and not constraints.non_negative and len(sections.w0) > 0
-    w = _grid(sections) if on_curve else np.empty(0)
+    warp = constraints.grid.nyquist**-2 if constraints.grid else 0.0
+    # One grid of frequencies for the loss itself, and one for each step that it is checked at.
+    warps = [0.0, warp / 2, warp] if warp else [0.0]
+    grids = [_grid(sections, each) if on_curve else np.empty(0) for each in warps]
+    limit_rows, limit_values, limit_slopes = _stability_limits(sections, constraints)
+    fixed = np.hstack((np.eye(len(free))[:, bounded], limit_rows))
 
     inverse, weights = np.linalg.inv(upper), free
     for _ in range(6 if on_curve else 1):
-        curve = sections.basis(w, sections.response(w)).imag
-        rows = np.hstack((np.eye(len(free))[:, bounded], curve))
-        limits = np.concatenate((lowest[bounded], 1e-9 * abs(weights) @ abs(curve)))
+        w = np.concatenate(grids)
+        # Centred differences put this in place of ω beside each width.
+        drag = w * np.sqrt(1 - np.repeat(warps, list(map(len, grids))) * w**2)
+        response = 1 / (
+            np.subtract.outer(sections.w0**2, w**2) - 1j * np.outer(sections.width, drag)
+        )
+        curve = sections.basis(drag, response).imag
+        rows = np.hstack((fixed, curve))
+        limits = np.concatenate((lowest[bounded], limit_values, 1e-9 * abs(weights) @ abs(curve)))
         multipliers = _least_distance(inverse.T @ rows, limits - free @ rows)
         weights = np.maximum(free + inverse @ (inverse.T @ (rows @ multipliers)), lowest)
         binding = np.flatnonzero(multipliers)
-        touching = binding[binding >= len(bounded)] - len(bounded)
-        energies = w[touching]
+        touching = binding[binding >= fixed.shape[1]] - fixed.shape[1]
         if not len(touching):
             break
-        edges = np.pad(w, 1, mode="edge")
-        w = np.union1d(w, np.linspace(edges[touching], edges[touching + 2], 22))
+        grids = [_refined(grid, w[touching]) for grid in grids]
     if not len(binding):
         return weights, None
 
     a, b = sections.split(weights)
-    slope = (a[:, None] - 1j * np.outer(b, energies)) * sections.response(energies) ** 2
-    slopes = np.zeros((2, len(a), len(binding)))
-    on_contacts = slice(len(binding) - len(energies), None)
-    slopes[0, :, on_contacts] = -2 * sections.w0[:, None] ** 2 * slope.imag
-    slopes[1, :, on_contacts] = np.outer(sections.width, energies) * slope.real
-    return weights, Active(rows[:, binding], slopes, multipliers[binding], energies)
+    slope = (a[:, None] - 1j * np.outer(b, drag[touching])) * response[:, touching] ** 2
+    slopes = np.zeros((2, len(a), len(multipliers)))
+    slopes[0, :, len(bounded) : fixed.shape[1]] = a[:, None] * limit_slopes
+    on_contacts = touching + fixed.shape[1]
+    slopes[0][:, on_contacts] = -2 * sections.w0[:, None] ** 2 * slope.imag
+    slopes[1][:, on_contacts] = np.outer(sections.width, drag[touching]) * slope.real
+    return weights, Active(
+        rows[:, binding], slopes[..., binding], multipliers[binding], w[touching]
+    )
 
 
-def _grid(sections: Sections) -> Real:
+def _stability_limits(sections: Sections, constraints: Constraints) -> tuple[Real, Real, Real]:
+    """The limit of `CentredGrid` on that grid and three finer ones, as rows·weights ≥ values.
+
+    The last array has the slopes by log ω₀, for strengths of one.
+    """
+    grid = constraints.grid
+    warps = (
+        np.arange(1, 5) / (4 * grid.nyquist**2) if grid and len(sections.with_a) else np.empty(0)
+    )
+    response = warps / (1 - np.outer(sections.w0**2, warps))
+    rows = np.zeros((sections.first_b + len(sections.with_b), len(warps)))
+    rows[sections.first_a : sections.first_b] = -response[sections.with_a]
+    values = np.zeros(len(warps))
+    if grid:
+        rows[: sections.first_a] = grid.eps_inf_share
+        values -= grid.headroom + grid.eps_inf_share * (constraints.eps_inf or 0)
+    return rows, values, -2 * (sections.w0[:, None] * response) ** 2
+
+
+def _refined(grid: Real, contacts: Real) -> Real:
+    touching = np.flatnonzero(np.isin(grid, contacts))
+    edges = np.pad(grid, 1, mode="edge")
+    return np.union1d(grid, np.linspace(edges[touching], edges[touching + 2], 22))
+
+
+def _grid(sections: Sections, warp: float) -> Real:
     width, w0 = sections.width, sections.w0
     scales = np.concatenate((w0, width, w0**2 / np.maximum(width, w0 + 1e-300)))
     scales = scales[scales > 0] if scales.any() else np.ones(1)
@@ -68,7 +105,9 @@ def _grid(sections: Sections) -> Real:
     around = np.linspace(-1, 1, 201) * np.arcsinh(w0 / (width + 1e-300))[:, None]
     near = (sections.real[:, None] + width[:, None] / 2 * np.sinh(around)).ravel()
     wide = np.geomspace(low / 300, high * 300, 1000)
-    return np.unique(np.concatenate(([low / 1e6, high * 1e6], wide, near[near > low / 300])))
+    w = np.unique(np.concatenate(([low / 1e6, high * 1e6], wide, near[near > low / 300])))
+    top = (1 - 1e-6) / np.sqrt(warp) if warp else np.inf
+    return np.unique(np.minimum(w, top))
 
 
 def _least_distance(normals: Real, shortfall: Real) -> Real:

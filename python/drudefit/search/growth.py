@@ -23,6 +23,7 @@ from .thinning import Thinner
 # Above this order one more real pole matters little and descents are dear, so growth is by pairs.
 _SMALL = 12
 _MOST_RIVALS = 3  # solutions that are compared when the best of them rings
+_MOST_FRAGILE = 8  # and that are passed over because their terms cancel too far
 _DEGENERATE = 1.02  # a model whose S is this many times a smaller one's has broken down
 _BLUR = 0.1  # in log(Ẽζ)
 _MEDIUM_POINTS = 2000  # a very long spectrum is approached through a copy of this length
@@ -255,13 +256,13 @@ class Growth:
             if not solution:
                 continue
             found.append(solution)
-            if solution.is_fragile:
+            if solution.is_fragile and len(found) < _MOST_FRAGILE:
                 continue
             rivals += 1
             if rivals == 1 and any(solution.bulges):
                 calmer = calmed(self._full, self._medium, solution, tolerance)
                 found += filter(self._is_sound, calmer)
-            if not solution.rings or rivals == _MOST_RIVALS:
+            if not solution.rings or rivals == _MOST_RIVALS or solution.is_fragile:
                 break
         return min(found, key=lambda solution: solution.cost, default=None)
 
