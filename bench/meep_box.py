@@ -13,10 +13,12 @@ from export import real_meep
 STEPS = 40_000
 # Each key, with its range in nm.
 MATERIALS = """
-main/Au/McPeak 500 1000; main/Au/Johnson 300 1500; main/Ag/McPeak 350 1000; main/Cu/McPeak 400 1200;
+main/Au/McPeak 500 1000; main/Au/Johnson 300 1500; main/Ag/McPeak 350 1000;
+main/Cu/McPeak 400 1200;
 main/Al/McPeak 300 1000; main/Ti/Johnson 400 1200; main/Ni/Johnson 400 1200; main/W/Weaver 400 2000;
 main/Au/Olmon-ev 2000 20000; main/TiN/Pfluger 400 2000; other/In2O3-SnO2/Konig 300 1000;
-main/Si/Green-2008 300 1000; main/Si/Aspnes 250 800; main/GaAs/Aspnes 300 820; main/Ge/Aspnes 300 820;
+main/Si/Green-2008 300 1000; main/Si/Aspnes 250 800; main/GaAs/Aspnes 300 820;
+main/Ge/Aspnes 300 820;
 main/InP/Aspnes 300 820; main/CdS/Ninomiya-e 300 900; main/MoS2/Beal 400 900;
 main/MoTe2/Munkhbat-o 500 1600; other/CH3NH3PbI3/Phillips 400 1000; main/TiO2/Sarkar 300 1000;
 main/TiO2/Jolivet-anatase 300 800; main/VO2/Beaini-25C 500 5000; main/Si3N4/Luke 1200 1700;

@@ -105,7 +105,12 @@ def beside_debye_fit(name: str, terms: int) -> list[object]:
         terms,
         optimizer_options={"seed": 0},
     )
-    with contextlib.redirect_stdout(io.StringIO()), warnings.catch_warnings():
+    sink = io.StringIO()
+    with (
+        contextlib.redirect_stdout(sink),
+        contextlib.redirect_stderr(sink),
+        warnings.catch_warnings(),
+    ):
         warnings.simplefilter("ignore")
         fitter.rl, fitter.im = law.real, -law.imag
         _, _, constant, real, imag = fitter.optimize()
