@@ -20,7 +20,7 @@ from export import real_meep
 # Data, their range in nm, and the material of meep.materials that was fitted to the same source.
 FOR_MEEP = [
     ("main/Si/Green-1995", 400, 1000, "cSi"),
-    ("main/Au/Johnson", 400, 800, "Au_JC_visible"),
+    ("main/Au/Johnson", 400, 800, None),
     ("main/Al/Rakic", 250, 12000, "Al"),
     ("main/GaAs/Aspnes", 300, 820, None),
     ("main/TiO2/Jolivet-anatase", 300, 800, None),
