@@ -1,3 +1,5 @@
+import json
+
 import numpy as np
 import pytest
 from scipy.integrate import quad
@@ -41,6 +43,8 @@ def test_worst_errors():
 def test_every_header_has_the_worst_errors_and_the_warnings(format):
     result = df.fit(SILICON, max_order=4, lineshape="classical")
     text = result.export(format)
+    if format == "gprmax":
+        text = "\n".join(json.loads(text)["database"]["notes"])
     assert f"n {result.worst_errors['n'].error:.2g} at" in text
     assert result.warnings and all(warning in text for warning in result.warnings)
 

@@ -1,6 +1,7 @@
 """What holds for every format."""
 
 import importlib
+import json
 import re
 import subprocess
 import sys
@@ -15,7 +16,8 @@ from export import support
 from export.support import METAL, code_lines
 
 MARKERS = dict.fromkeys(["tidy3d", "meep", "critical-points", "oscillators", "nk"], "#")
-MARKERS |= dict.fromkeys(["openems", "comsol", "matlab", "latex"], "%")
+MARKERS |= dict.fromkeys(["fdtdx", "openems-python"], "#")
+MARKERS |= dict.fromkeys(["openems", "comsol", "comsol-drude-lorentz", "matlab", "latex"], "%")
 AWKWARD = ["\n", "\r", "\x85", "\u2028", "\u2029", "\x00", "\x0c", "\x1a", "\u202e", "\ud800"]
 AWKWARD += ["%{", "%}", "#{", "'''", '"', "\\", "...", "coding: utf-7", "coding=x", "+AAo-", "&"]
 user_text = st.lists(st.sampled_from(AWKWARD) | st.text(max_size=4), max_size=8).map("".join)
@@ -29,11 +31,15 @@ def spectrum(**labels):
 @given(name=user_text, citation=user_text)
 @example(name="coding: utf-7 +AAo-raise SystemExit", citation="%{")
 def test_text_from_a_file_stays_in_comments(format, name, citation):
-    marker = MARKERS[format]
     text = as_text([METAL], format, data=spectrum(name=name, citation=citation))
     plain = as_text([METAL], format, data=spectrum())
 
     def code(text):
+        if format == "gprmax":
+            document = json.loads(text)
+            del document["database"]["notes"]
+            return document
+        marker = MARKERS[format]
         return [line for line in code_lines(text, marker) if not line.startswith("  Data & ")]
 
     assert code(text) == code(plain)
@@ -91,6 +97,12 @@ def test_the_listed_options_are_the_writers(format):
 def test_bad_arguments_are_refused(models, format, options, cause):
     with pytest.raises(df.InputError, match=cause):
         as_text(models, format, **options)
+
+
+def test_formats_name_their_solvers():
+    named = {name: each.solver for name, each in FORMATS.items() if each.solver}
+    assert named.pop("openems-python") == "openems"
+    assert named == {name: name for name in ("tidy3d", "meep", "openems", "gprmax", "fdtdx")}
 
 
 def test_listing_the_formats_loads_no_numpy():

@@ -6,14 +6,14 @@ from typing import Any
 
 import click
 
-from ..export import FORMATS
+from ..export import FORMATS, name_for_file
 from . import output
 from .protection import force_option, protect
 
 
 @click.command(
     epilog="\b\nFormats:\n"
-    + "\n".join(f"  {name:17}{f.description}" for name, f in FORMATS.items())
+    + "\n".join(f"  {name:22}{f.description}" for name, f in FORMATS.items())
 )
 @click.argument("result")
 @click.argument("format", type=click.Choice(list(FORMATS)), metavar="FORMAT")
@@ -22,7 +22,7 @@ from .protection import force_option, protect
 @click.option("--points", type=int, help="Rows of the nk table.")
 @click.option("--no-header", "header", flag_value=False, default=None, help="Bare nk table.")
 @click.option("--length-unit-um", type=float, help="Meep's unit of length. Default: 1.")
-@click.option("--name", help="Name of the openEMS material.")
+@click.option("--name", help="Name of the openEMS or gprMax material.")
 @click.option("--digits", type=int, help="Significant digits in the LaTeX table.")
 @force_option
 def export(result: str, format: str, path: str | None, force: bool, **options: Any) -> None:
@@ -30,4 +30,6 @@ def export(result: str, format: str, path: str | None, force: bool, **options: A
     from ..present.saved import load_result
 
     protect([result], [path], force, path if format == "nk" else None)
+    if options["name"] is None:
+        options["name"] = name_for_file(format, path)
     output.write_export(load_result(result), format, path, **options)

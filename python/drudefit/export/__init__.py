@@ -6,6 +6,8 @@
 from __future__ import annotations
 
 import importlib
+import os
+import re
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -19,19 +21,30 @@ if TYPE_CHECKING:
 
 
 class Format(NamedTuple):
-    """`classical` formats need a fit with lineshape="classical". `writer` is module.function."""
+    """`classical` formats need a fit with lineshape="classical", or one for their solver.
+
+    `writer` is module.function. `solver` is the one that a fit for this format should be made for.
+    """
 
     description: str
     writer: str
     suffix: str
     options: tuple[str, ...] = ()
     classical: bool = False
+    solver: str | None = None
 
+
+DATABASE_NAME = r"[A-Za-z][A-Za-z0-9_-]*"  # what gprMax allows
 
 FORMATS = {
-    "tidy3d": Format("Python that defines a Tidy3D medium", "tidy3d.text", ".py"),
+    "tidy3d": Format("Python that defines a Tidy3D medium", "tidy3d.text", ".py", solver="tidy3d"),
     "meep": Format(
-        "Python that defines a Meep medium", "meep.text", ".py", ("length_unit_um",), classical=True
+        "Python that defines a Meep medium",
+        "meep.text",
+        ".py",
+        ("length_unit_um",),
+        classical=True,
+        solver="meep",
     ),
     "openems": Format(
         "MATLAB or Octave that adds an openEMS material",
@@ -39,9 +52,32 @@ FORMATS = {
         ".m",
         ("name",),
         classical=True,
+        solver="openems",
+    ),
+    "openems-python": Format(
+        "Python that adds an openEMS material",
+        "openems_python.text",
+        ".py",
+        ("name",),
+        classical=True,
+        solver="openems",
+    ),
+    "gprmax": Format(
+        "a JSON material database for gprMax",
+        "gprmax.text",
+        ".json",
+        ("name",),
+        classical=True,
+        solver="gprmax",
+    ),
+    "fdtdx": Format(
+        "Python that defines an fdtdx material", "fdtdx.text", ".py", classical=True, solver="fdtdx"
     ),
     "comsol": Format(
         "a COMSOL expression for the relative permittivity", "expression.comsol", ".txt"
+    ),
+    "comsol-drude-lorentz": Format(
+        "parameters of COMSOL's Drude-Lorentz model", "comsol.drude_lorentz", ".txt", classical=True
     ),
     "matlab": Format("a MATLAB or Octave function handle", "expression.matlab", ".m", ("unit",)),
     "critical-points": Format(
@@ -62,6 +98,12 @@ FORMATS = {
     ),
     "latex": Format("a LaTeX table of poles and weights", "latex.text", ".tex", ("digits",)),
 }
+
+
+def name_for_file(format: str, path: str | None) -> str | None:
+    """The `name` that an export to this file needs: gprMax opens a database only by its own."""
+    stem = os.path.splitext(os.path.basename(path or ""))[0]
+    return stem if format == "gprmax" and re.fullmatch(DATABASE_NAME, stem) else None
 
 
 def as_text(

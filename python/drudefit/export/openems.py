@@ -3,58 +3,122 @@
     Lorentz: ε = Epsilon·(1 − Σ f_plasma² / (f² − f_pole² − jf/2πτ)) − j·Kappa/ωε₀
     Debye:   ε = Epsilon + Σ EpsilonDelta / (1 + jωτ) − j·Kappa/ωε₀
 
-A material is of one kind or the other.
+A material is of one kind or the other. Lorentz terms are stepped as by centred differences.
 """
 
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Sequence
+from typing import NamedTuple
 
-from ..base.units import HBAR, PLANCK
+from ..base.units import HBAR, LIGHT_SPEED, PLANCK
 from ..errors import InputError
 from ..model import Model
 from ..terms import Debye, Ohm, Term
 from .origin import Origin
+from .solver import Grid, Solver
 from .term_forms import (
     REFIT,
     Oscillator,
+    active_terms,
     by_axis,
     lossy_terms,
     require_positive_eps_inf,
     warn_of_divergence,
 )
+from .time_domain import (
+    SHORTER_STEP,
+    VACUUM_LIMIT,
+    alternating_load,
+    cell_limits,
+    check_name,
+    conductor_and_oscillators,
+    offering_a_fit_for,
+)
 
 VACUUM_PERMITTIVITY = 8.85418781762e-12  # F/m, as openEMS defines it
+_MARGIN = 0.98
+
+
+class Material(NamedTuple):
+    kind: str  # "Lorentz", "Debye", or "" for one without poles
+    properties: dict[str, list[float]]  # one value, or one for each axis
+    notes: list[str]
+
+
+def _headroom(courant: float) -> tuple[float, float]:
+    """At a surface openEMS averages Epsilon, and scales the strengths with it.
+
+    On the edge of a box the average is (ε∞ + 3)/4, which limits the load to ε∞·(1 − 12C²/(ε∞ + 3)).
+    That is convex in ε∞, so its tangent at ε∞ = 1 is a safe bound.
+    """
+    vacuum = 3 * courant**2
+    return _MARGIN * (1 - 0.75 * vacuum), -_MARGIN * 0.25 * vacuum
+
+
+SOLVER = Solver(
+    "openEMS",
+    lineshape="classical",
+    ohm=True,
+    debye=False,
+    courant=VACUUM_LIMIT,
+    highest_pole=0.9,
+    headroom=_headroom,
+)
 
 
 def text(models: Sequence[Model], origin: Origin, *, name: str = "medium") -> list[str]:
-    if not isinstance(name, str) or not re.fullmatch(r"[A-Za-z]\w*", name, re.ASCII):
-        raise InputError(f"name must be a letter followed by letters, digits or _, not {name!r}")
-    terms = [lossy_terms(model, "openEMS") for model in by_axis(models).values()]
-    relaxes = {isinstance(t, Debye) for axis in terms for t in axis if not isinstance(t, Ohm)}
-    if len(relaxes) > 1:
-        raise InputError(
-            "openEMS cannot express Debye terms together with Drude or Lorentz terms; "
-            f"{REFIT}, without debye="
-        )
-    kind = "Debye" if True in relaxes else "Lorentz" if relaxes else ""
-    axes = [_properties(*axis) for axis in zip(models, terms, strict=True)]
-
-    isotropy = ", 'Isotropy', 0" if len(axes) == 3 else ""
+    check_name(name)
+    kind, properties, notes = describe(
+        models, "InitFDTD('TimeStep', {})", "InitFDTD('TimeStepFactor', {})"
+    )
+    isotropy = ", 'Isotropy', 0" if len(models) == 3 else ""
     lines = [f"CSX = Add{kind}Material(CSX, '{name}'{isotropy});"]
-    for key in dict.fromkeys(key for axis in axes for key in axis):
-        values = " ".join(repr(axis.get(key, 0.0)) for axis in axes)
+    for key, each in properties.items():
+        values = " ".join(map(repr, each))
         value = f"[{values}]" if isotropy else values
         lines.append(f"CSX = SetMaterialProperty(CSX, '{name}', '{key}', {value});")
-    notes = ["Frequencies are in Hz, times in s and Kappa in S/m."]
-    if kind == "Debye":
-        notes.append(_debye_stability(axes))
     return [*origin.comments("%", *notes), *lines]
 
 
-def _debye_stability(axes: Sequence[dict[str, float]]) -> str:
+def describe(models: Sequence[Model], set_step: str, set_factor: str) -> Material:
+    """`set_step` and `set_factor` are the interface's calls, with {} for the value."""
+    by_axis(models)
+    with offering_a_fit_for("openems"):
+        terms = [lossy_terms(model, "openEMS") for model in models]
+        relaxes = {isinstance(t, Debye) for axis in terms for t in axis if not isinstance(t, Ohm)}
+        if len(relaxes) > 1:
+            raise InputError(
+                "openEMS cannot express Debye terms together with Drude or Lorentz terms; "
+                f"{REFIT}, without debye="
+            )
+        axes = [_properties(*axis) for axis in zip(models, terms, strict=True)]
+    kind = "Debye" if True in relaxes else "Lorentz" if relaxes else ""
+    notes = ["Frequencies are in Hz, times in s and Kappa in S/m."]
+    if kind == "Debye":
+        notes.append(_debye_stability(axes, set_factor))
+    elif kind:
+        default, shorter = (
+            set_step.format(f"{share * VACUUM_LIMIT / LIGHT_SPEED * (1 - 1e-4):.4e} * dx")
+            for share in (1, SHORTER_STEP)
+        )
+        notes += [
+            cell_limits(models, SOLVER.courant, _is_stable, shorter),
+            f"Where no finest cell is air, openEMS takes a longer step: set {default}, dx in m.",
+        ]
+    keys = dict.fromkeys(key for axis in axes for key in axis)
+    return Material(kind, {key: [axis.get(key, 0.0) for axis in axes] for key in keys}, notes)
+
+
+def _is_stable(model: Model, grid: Grid) -> bool:
+    _, oscillators = conductor_and_oscillators(active_terms(model))
+    averaged = min(model.eps_inf, (model.eps_inf + 3) / 4)
+    share = 1 - 3 * grid.courant**2 / averaged
+    return alternating_load(oscillators, grid) <= share * model.eps_inf
+
+
+def _debye_stability(axes: Sequence[dict[str, float]], set_factor: str) -> str:
     """A mode that changes sign at every step sees Epsilon − Σ EpsilonDelta in openEMS 0.0.35."""
     share = max(
         sum(value for key, value in axis.items() if key.startswith("EpsilonDelta"))
@@ -65,7 +129,7 @@ def _debye_stability(axes: Sequence[dict[str, float]]) -> str:
         cause = "the Debye strengths add up to eps_inf or more"
         return warn_of_divergence(cause, "openEMS 0.0.35", f"{REFIT}, without debye=")
     factor = 0.95 * math.sqrt(1 - share)
-    return f"Debye terms need a shorter step: InitFDTD('TimeStepFactor', {factor:.2g}) is stable."
+    return f"Debye terms need a shorter step: {set_factor.format(f'{factor:.2g}')} is stable."
 
 
 def _properties(model: Model, terms: Sequence[Term]) -> dict[str, float]:

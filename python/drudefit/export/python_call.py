@@ -8,6 +8,10 @@ from typing import Any
 _INDENT = "    "
 
 
+class Items(tuple[Any, ...]):
+    """A tuple of calls, written one to a line as a list is. For text only."""
+
+
 class Call:
     """`name(**arguments)` in the solver's package. Arguments may be calls, or lists of them."""
 
@@ -26,7 +30,8 @@ class Call:
 
     def script(self, package: str, alias: str) -> list[str]:
         """Lines of Python that define `medium`."""
-        return [f"import {package} as {alias}", "", f"medium = {_source(self, alias)}"]
+        renamed = "" if alias == package else f" as {alias}"
+        return [f"import {package}{renamed}", "", f"medium = {_source(self, alias)}"]
 
 
 def _source(item: Any, alias: str) -> str:
@@ -35,6 +40,8 @@ def _source(item: Any, alias: str) -> str:
         return f"{alias}.{item.name}({_one_per_line(parts)})"
     if isinstance(item, list):
         return f"[{_one_per_line([_source(each, alias) for each in item])}]"
+    if isinstance(item, Items):
+        return f"({_one_per_line([_source(each, alias) for each in item])})"
     return repr(item)
 
 

@@ -1,0 +1,177 @@
+"""A material database for gprMax 4. Its "general" model has the response Σ Re[W·exp(Qt)], in 1/s.
+
+A pair Ω of weight σ is therefore Q = −iΩ, W = 2σ. With x = QΔt/2, and t = tan(ωΔt/2), the current
+that gprMax steps has the admittance
+
+    −it·ε_N + σΔt/2ε₀ + Σ R·it/(it + tanh x),   R = (W/Q)·tanh x·sech x,
+
+where each term is averaged with that of the conjugate pole, and ε_N = ε∞ − Σ Re[(W/Q)(1 − sech x)]
+is what a field sees that changes sign at every step. gprMax starts only if ε_N exceeds 3·(cΔt/Δx)²
+and the conductivity makes up for the worst gain of every term, each taken alone. So a model that is
+passive only in total does not run, whatever the grid.
+"""
+
+from __future__ import annotations
+
+import cmath
+import json
+import math
+import re
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from ..base.units import HBAR, PLANCK
+from ..base.version import __version__
+from ..errors import InputError
+from ..model import Model
+from ..terms import net_sum
+from . import DATABASE_NAME
+from .origin import Origin
+from .solver import Grid, Solver
+from .term_forms import by_axis
+from .time_domain import SHORTER_STEP, SIEMENS_PER_METRE, VACUUM_LIMIT, cell_limits
+
+_LEAST_DECAY = 1e-12  # of a pole's frequency; gprMax takes no pole without loss
+_ROUNDING = 1e-14  # the share of the weights by which the balance of loss and gain may fall short
+_MARGIN = 0.95
+_REFIT = 'refit with solver="gprmax"'
+
+
+class _Pole(NamedTuple):
+    weight: complex  # W
+    rate: complex  # Q
+
+
+def _conductor_and_poles(model: Model) -> tuple[float, list[_Pole]]:
+    """In eV."""
+    weights = model.sigma_drude.tolist()
+    poles = [
+        _Pole(complex(-weight), complex(-gamma))
+        for gamma, weight in zip(model.gamma.tolist(), weights, strict=True)
+    ]
+    for pole, sigma in zip(model.poles.tolist(), model.sigma.tolist(), strict=True):
+        rate = complex(min(pole.imag, -_LEAST_DECAY * abs(pole)), -pole.real)
+        poles.append(_Pole(2 * (sigma if pole.real else complex(sigma.real)), rate))
+    return net_sum([model.sigma_ohm, *weights]), [pole for pole in poles if pole.weight]
+
+
+def _worst_gain(pole: _Pole) -> float:
+    """The least conductivity that makes this term passive."""
+    if not pole.rate.imag:
+        return max(-pole.weight.real, 0.0)
+    # With u = (ω/|Q|)², the term conducts (high·u² + low·u) / (u² + middle·u + 1).
+    direction = pole.rate / abs(pole.rate)
+    high = pole.weight.real
+    low = 2 * direction.real * (pole.weight * direction.conjugate()).real - high
+    if high >= 0 and low >= 0:
+        return 0.0
+    middle = 4 * direction.real**2 - 2
+    # Adding the g that solves a·g² − 2b·g = low² gives the numerator a double root.
+    a, b = (4 * direction.real * direction.imag) ** 2, low * middle - 2 * high
+    root = math.sqrt(b * b + a * low * low)
+    touching = low * low / (root - b) if b < 0 else (b + root) / a if a else math.inf
+    is_at_a_real_frequency = low + touching * middle < 0
+    return max(touching if is_at_a_real_frequency else 0.0, -high)
+
+
+def _loss_covers_gain(conductivity: float, poles: Sequence[_Pole]) -> bool:
+    allowance = _ROUNDING * sum(abs(pole.weight) for pole in poles)
+    return conductivity >= 0 and sum(map(_worst_gain, poles)) <= conductivity + allowance
+
+
+def _is_stable(model: Model, grid: Grid) -> bool:
+    """Whether gprMax's own check, which proves that the stepped model has no gain, will pass."""
+    conductivity, poles = _conductor_and_poles(model)
+    half_step = 1 / grid.nyquist
+    stepped, alternating, instant = [], model.eps_inf, model.eps_inf
+    for weight, rate in poles:
+        x = rate * half_step
+        if abs(x.imag) >= math.pi / 2 or x.real < -300:
+            return False
+        size, tanh, cosh = weight / rate, cmath.tanh(x), cmath.cosh(x)
+        stepped.append(_Pole(size * tanh / cosh, tanh))
+        alternating -= (size * 2 * cmath.sinh(x / 2) ** 2 / cosh).real
+        instant += (size * 2 * cmath.sinh(x / 2) * cmath.exp(x / 2)).real
+    return (
+        model.eps_inf >= 1
+        and alternating >= 3 * grid.courant**2
+        and instant + conductivity * half_step > 0
+        and _loss_covers_gain(conductivity * half_step, stepped)
+    )
+
+
+def _headroom(courant: float) -> tuple[float, float]:
+    """An oscillator lowers ε_N by at most half of what centred differences would."""
+    return 2 * _MARGIN, -2 * _MARGIN * 3 * courant**2
+
+
+SOLVER = Solver(
+    "gprMax",
+    lineshape="classical",
+    ohm=True,
+    debye=True,
+    courant=VACUUM_LIMIT,
+    highest_pole=0.5,
+    headroom=_headroom,
+    is_stable=_is_stable,  # for a fit within those bounds, it drops only overdamped oscillators
+)
+
+
+def text(models: Sequence[Model], origin: Origin, *, name: str = "medium") -> list[str]:
+    if not isinstance(name, str) or not re.fullmatch(DATABASE_NAME, name):
+        raise InputError(f"name must be a letter followed by letters, digits, - or _, not {name!r}")
+    materials = {
+        f"{name}_{axis}" if axis else name: _material(model, origin)
+        for axis, model in by_axis(models).items()
+    }
+    shorter = f"#time_step_stability_factor: {SHORTER_STEP}"
+    description, *notes = (
+        line.strip()
+        for line in origin.comments(
+            "",
+            f"Save this as {name}.json, beside an input file that has:",
+            *(f"#material_from_database: {name} {key}" for key in materials),
+            cell_limits(models, SOLVER.courant, _is_stable, shorter),
+        )
+    )
+    about = {"description": description, "id": name, "name": name, "version": __version__}
+    document = {
+        "schema": "gprMax-material-database",
+        "schema_version": 1,
+        "database": about | {"notes": notes},
+        "materials": materials,
+    }
+    return json.dumps(document, indent=2).splitlines()
+
+
+def _material(model: Model, origin: Origin) -> dict[str, Any]:
+    if model.eps_inf < 1:
+        raise InputError(
+            f"gprMax needs eps_inf of 1 or more, but it is {model.eps_inf:.4g}; {_REFIT}"
+        )
+    conductivity, poles = _conductor_and_poles(model)
+    if not _loss_covers_gain(conductivity, poles):
+        raise InputError(
+            "gprMax starts only if each pole or pair is passive by itself, or made so by a "
+            f'conductivity, and this model has one that is not; {_REFIT} (lineshape="classical" '
+            "is not enough where it gives an overdamped oscillator)"
+        )
+    material: dict[str, Any] = {
+        "model": "general" if poles else "constant",
+        "base": {
+            "relative_permittivity": model.eps_inf,
+            "electric_conductivity_s_per_m": SIEMENS_PER_METRE * conductivity,
+        },
+    }
+    if poles:
+        material["poles"] = [
+            {"w_per_s": _per_second(weight), "q_per_s": _per_second(rate)} for weight, rate in poles
+        ]
+    if origin.band:
+        material["metadata"] = {"fitted_range_hz": [energy / PLANCK for energy in origin.band]}
+    return material
+
+
+def _per_second(energy: complex) -> list[float]:
+    # Adding zero turns −0 into 0, which prints more plainly.
+    return [energy.real / HBAR + 0.0, energy.imag / HBAR + 0.0]

@@ -1,0 +1,119 @@
+import json
+import re
+import subprocess
+import sys
+from pathlib import Path
+from unittest import mock
+
+import numpy as np
+import pytest
+
+import drudefit as df
+from drudefit.export import as_text
+from drudefit.export.openems import SOLVER
+from drudefit.export.solver import Grid
+from export import support, waves
+from export.support import METAL
+from export.waves import PIXEL
+from tools import missing
+
+PYTHON = "/usr/bin/python3"
+GRID = Grid(PIXEL, SOLVER.courant)
+RELAXING = df.Model(3.0, [0.4, 2.0], [-0.4, -1.0], sigma_ohm=1.6)  # two Debye terms and Ohm
+EVERYWHERE = [[-99] * 3, [99] * 3]
+
+# A line along z, between electric walls in x and magnetic walls in y.
+LINE = {
+    "lines": [[0, 10, 20], [0, 10, 20, 30], list(range(21))],
+    "filled": EVERYWHERE,
+    "source": [[0, 0, 3], [20, 30, 3]],
+    "probes": [[[0, 10, z], [20, 10, z]] for z in (8, 7, 9)],
+    "walls": [0, 0, 1, 1, 0, 0],
+}
+# A closed box, with a pulse that reaches the highest frequencies of the grid.
+BOX = {
+    "lines": [list(range(13))] * 3,
+    "source": [[4, 4, 5], [5, 4, 5]],
+    "probes": [[[5, 6, 7], [6, 6, 7]]],
+    "walls": [0] * 6,
+    "f_max": 0.1 / GRID.time_step,
+}
+
+
+@pytest.fixture(scope="module")
+def installed():
+    check = [PYTHON, "-c", "import CSXCAD, openEMS"]
+    if not Path(PYTHON).exists() or subprocess.run(check, capture_output=True).returncode:
+        missing("the system's Python has no openEMS")
+
+
+def run(text, directory, **job):
+    """The times, and each probe's voltages."""
+    done = subprocess.run(
+        [PYTHON, Path(__file__).with_name("openems_jobs.py")],
+        input=json.dumps({"text": text, "pixel": PIXEL, "steps": waves.STEPS, **job}),
+        cwd=directory,
+        capture_output=True,
+        text=True,
+        timeout=600,
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+    probes = [np.loadtxt(directory / f"v{n}", comments="%").T for n in range(len(job["probes"]))]
+    return probes[0][0], *(volts for _, volts in probes)
+
+
+@pytest.mark.parametrize(
+    "models",
+    [[METAL], [waves.LEAKY], [support.CONDUCTOR], [RELAXING], support.CRYSTAL[::-1]],
+    ids=["metal", "leaky", "conductor", "Debye", "tensor"],
+)
+def test_a_wave_in_real_openems_sees_our_permittivity(installed, models, tmp_path):
+    text = as_text(models, "openems-python")
+    waves.assert_wave_sees(models[0], *run(text, tmp_path, **LINE, time_step=GRID.time_step))
+
+
+@pytest.mark.parametrize("eps_inf", [1.2, 6.0])
+@pytest.mark.parametrize("faces", [(3, 9), (2.9, 9.1), (3.4, 8.6), (4.9, 5.3)])
+def test_a_block_in_air_is_stable_with_all_the_headroom_used(installed, eps_inf, faces, tmp_path):
+    text = waves.loaded(SOLVER, GRID, 1, eps_inf).export("openems-python")
+    assert waves.stated_cell(text) >= PIXEL
+    _, volts = run(text, tmp_path, **BOX, filled=[[face] * 3 for face in faces])
+    assert not waves.grows(volts)
+
+
+def test_a_full_box_needs_the_stated_step_and_the_bulk_limit(installed, tmp_path):
+    def grows(share, is_step_set):
+        text = waves.loaded(SOLVER, GRID, share).export("openems-python")
+        step = PIXEL * float(re.search(r"set FDTD.SetTimeStep\((\S+) \* dx\)", text)[1])
+        job = BOX | {"filled": EVERYWHERE, "time_step": step if is_step_set else None}
+        return waves.grows(run(text, tmp_path, **job)[1])
+
+    # The bulk takes four times the load that the edge of a block is sure to.
+    assert not grows(4, is_step_set=True)
+    assert grows(4.4, is_step_set=True)
+    assert grows(1, is_step_set=False)
+
+
+def test_bindings_with_dispersive_classes_are_used_directly(monkeypatch):
+    package, CSX, names = mock.Mock(), mock.Mock(), {}
+    monkeypatch.setitem(sys.modules, "CSXCAD", package)
+    exec(METAL.export("openems-python", name="gold"), names)
+    material = names["add_gold"](CSX)
+    names["finish_gold"](CSX)
+    package.CSProperties.CSPropLorentzMaterial.assert_called_once_with(mock.ANY, order=3)
+    CSX.AddProperty.assert_called_once_with(material)
+    CSX.ReadFromXML.assert_not_called()
+    values = names["gold_values"]
+    material.SetDispersiveMaterialProperty.assert_called_with(
+        2,
+        eps_plasma=values["EpsilonPlasmaFrequency_3"],
+        eps_pole_freq=values["EpsilonLorPoleFrequency_3"],
+        eps_relax=values["EpsilonRelaxTime_3"],
+    )
+
+
+@pytest.mark.parametrize("format", ["openems", "openems-python"])
+@pytest.mark.parametrize("model", [support.COMPLEX, support.NEGATIVE, df.Model(-1.0)])
+def test_a_refusal_names_the_fit_that_would_work(format, model):
+    with pytest.raises(df.InputError, match='refit with solver="openems"'):
+        model.export(format)
