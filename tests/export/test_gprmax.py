@@ -46,7 +46,7 @@ def run(text, directory):
         "#omp_threads: 1",
         *(note for note in document["database"]["notes"] if note.startswith("#")),
         f"#box: {at(0, 0, 0, 10, 10, 10)} {' '.join(document['materials'])}",
-        "#waveform: gaussiandot 1 6e14 pulse",
+        "#waveform: gaussiandotnorm 1e-9 6e14 pulse",
         f"#hertzian_dipole: z {at(3, 3, 4)} pulse",
         *(f"#rx: {at(*place)}" for place in STENCIL),
     ]
@@ -75,8 +75,8 @@ def records(text, directory):
 
 @pytest.mark.parametrize(
     "model",
-    [METAL, waves.DIELECTRIC, support.RELAXING, SKEWED],
-    ids=["metal", "dielectric", "Debye", "complex weights and Ohm"],
+    [METAL, df.Model(3.0, [0.07], [1100.0]), waves.DIELECTRIC, support.RELAXING, SKEWED],
+    ids=["metal", "Drude", "dielectric", "Debye", "complex weights and Ohm"],
 )
 def test_a_wave_in_real_gprmax_sees_our_permittivity(installed, model, tmp_path):
     waves.assert_wave_sees(model, *records(model.export("gprmax"), tmp_path))
@@ -93,6 +93,9 @@ def test_real_gprmax_runs_just_inside_the_limit_and_not_outside(installed, tmp_p
 
 
 def poles_of(material):
+    if material["model"] == "debye":
+        values = (pole.values() for pole in material["poles"])
+        return [(delta / time, -1 / time) for delta, time in values]
     return [(complex(*p["w_per_s"]), complex(*p["q_per_s"])) for p in material.get("poles", [])]
 
 

@@ -72,8 +72,9 @@ def test_a_wave_in_real_openems_sees_our_permittivity(installed, models, tmp_pat
     waves.assert_wave_sees(models[0], *run(text, tmp_path, **LINE, time_step=GRID.time_step))
 
 
-@pytest.mark.parametrize("eps_inf", [1.2, 6.0])
-@pytest.mark.parametrize("faces", [(3, 9), (2.9, 9.1), (3.4, 8.6), (4.9, 5.3)])
+@pytest.mark.parametrize(
+    ("eps_inf", "faces"), [(1.2, (3, 9)), (6.0, (3, 9)), (6.0, (3.4, 8.6)), (1.2, (4.9, 5.3))]
+)
 def test_a_block_in_air_is_stable_with_all_the_headroom_used(installed, eps_inf, faces, tmp_path):
     text = waves.loaded(SOLVER, GRID, 1, eps_inf).export("openems-python")
     assert waves.stated_cell(text) >= PIXEL

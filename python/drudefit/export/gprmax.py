@@ -156,20 +156,35 @@ def _material(model: Model, origin: Origin) -> dict[str, Any]:
             f'conductivity, and this model has one that is not; {_REFIT} (lineshape="classical" '
             "is not enough where it gives an overdamped oscillator)"
         )
-    material: dict[str, Any] = {
-        "model": "general" if poles else "constant",
-        "base": {
-            "relative_permittivity": model.eps_inf,
-            "electric_conductivity_s_per_m": SIEMENS_PER_METRE * conductivity,
-        },
+    base = {
+        "relative_permittivity": model.eps_inf,
+        "electric_conductivity_s_per_m": SIEMENS_PER_METRE * conductivity,
     }
-    if poles:
-        material["poles"] = [
-            {"w_per_s": _per_second(weight), "q_per_s": _per_second(rate)} for weight, rate in poles
-        ]
+    material = {"model": "constant", "base": base} | _dispersion(poles)
     if origin.band:
         material["metadata"] = {"fitted_range_hz": [energy / PLANCK for energy in origin.band]}
     return material
+
+
+def _dispersion(poles: Sequence[_Pole]) -> dict[str, Any]:
+    if not poles:
+        return {}
+    are_real = not any(pole.rate.imag for pole in poles)
+    if are_real and all(pole.weight.real > 0 for pole in poles):
+        # gprMax steps these in real arithmetic.
+        relaxations = [
+            {
+                "relative_permittivity_difference": -weight.real / rate.real,
+                "relaxation_time_s": -HBAR / rate.real,
+            }
+            for weight, rate in poles
+        ]
+        return {"model": "debye", "poles": relaxations}
+    general = [{"w_per_s": _per_second(w), "q_per_s": _per_second(q)} for w, q in poles]
+    if are_real:
+        # gprMax 4.0.1 fails on a general model with no imaginary part. This one has no effect.
+        general[0]["w_per_s"][1] = 1.0
+    return {"model": "general", "poles": general}
 
 
 def _per_second(energy: complex) -> list[float]:
