@@ -1,6 +1,7 @@
 import importlib.util
 import json
 import os
+import re
 import subprocess
 import sys
 
@@ -31,7 +32,7 @@ def installed():
         missing("gprMax is not installed")
 
 
-def run(text, directory):
+def run(text, directory, *flags):
     """Fills a closed metal box with the medium, by the commands that the text itself gives."""
 
     def at(*cells):
@@ -53,7 +54,7 @@ def run(text, directory):
     (directory / "medium.json").write_text(text)
     (directory / "box.in").write_text("\n".join(commands) + "\n")
     return subprocess.run(
-        [sys.executable, "-m", "gprMax", "box.in", "--hide-progress-bars"],
+        [sys.executable, "-m", "gprMax", "box.in", "--hide-progress-bars", *flags],
         cwd=directory,
         env=os.environ | {"OMP_NUM_THREADS": "1"},
         capture_output=True,
@@ -62,10 +63,10 @@ def run(text, directory):
     )
 
 
-def records(text, directory):
+def records(text, directory, *flags):
     import h5py
 
-    done = run(text, directory)
+    done = run(text, directory, *flags)
     assert done.returncode == 0, done.stdout + done.stderr
     with h5py.File(directory / "box.h5") as file:
         fields = [file[f"rxs/rx{n}/Ez"][:] for n in range(1, 8)]
@@ -75,11 +76,19 @@ def records(text, directory):
 
 @pytest.mark.parametrize(
     "model",
-    [METAL, df.Model(3.0, [0.07], [1100.0]), waves.DIELECTRIC, support.RELAXING, SKEWED],
-    ids=["metal", "Drude", "dielectric", "Debye", "complex weights and Ohm"],
+    [METAL, waves.DIELECTRIC, support.RELAXING, SKEWED],
+    ids=["metal", "dielectric", "Debye", "complex weights and Ohm"],
 )
 def test_a_wave_in_real_gprmax_sees_our_permittivity(installed, model, tmp_path):
     waves.assert_wave_sees(model, *records(model.export("gprmax"), tmp_path))
+
+
+def test_a_lone_drude_term_of_little_loss_runs_in_the_precision_advised(installed, tmp_path):
+    model = df.Model(3.0, [1e-3], [78e3])
+    text = model.export("gprmax")
+    cell, *flags = re.search(r"below (\S+) m, .* run with (\S+) (\S+)", text).groups()
+    assert float(cell) > PIXEL
+    waves.assert_wave_sees(model, *records(text, tmp_path, *flags))
 
 
 def test_real_gprmax_runs_just_inside_the_limit_and_not_outside(installed, tmp_path):

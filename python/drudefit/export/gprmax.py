@@ -20,7 +20,7 @@ import re
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from ..base.units import HBAR, PLANCK
+from ..base.units import HBAR, LIGHT_SPEED, PLANCK
 from ..base.version import __version__
 from ..errors import InputError
 from ..model import Model
@@ -34,6 +34,7 @@ from .time_domain import SHORTER_STEP, SIEMENS_PER_METRE, VACUUM_LIMIT, cell_lim
 _LEAST_DECAY = 1e-12  # of a pole's frequency; gprMax takes no pole without loss
 _ROUNDING = 1e-14  # the share of the weights by which the balance of loss and gain may fall short
 _MARGIN = 0.95
+_LEAST_SINGLE_DECAY = 1e-3  # γΔt at which single precision changes a Drude term by about 1%
 _REFIT = 'refit with solver="gprmax"'
 
 
@@ -132,6 +133,7 @@ def text(models: Sequence[Model], origin: Origin, *, name: str = "medium") -> li
             f"Save this as {name}.json, beside an input file that has:",
             *(f"#material_from_database: {name} {key}" for key in materials),
             cell_limits(models, SOLVER.courant, _is_stable, shorter),
+            *_precision(models),
         )
     )
     about = {"description": description, "id": name, "name": name, "version": __version__}
@@ -142,6 +144,19 @@ def text(models: Sequence[Model], origin: Origin, *, name: str = "medium") -> li
         "materials": materials,
     }
     return json.dumps(document, indent=2).splitlines()
+
+
+def _precision(models: Sequence[Model]) -> list[str]:
+    """A Drude term is a conductivity and a pole, which cancel but for a share γΔt in each step."""
+    poles = [pole for model in models for pole in _conductor_and_poles(model)[1]]
+    dampings = [-rate.real for weight, rate in poles if not rate.imag and weight.real < 0]
+    if not dampings:
+        return []
+    cell = _LEAST_SINGLE_DECAY * HBAR / min(dampings) * LIGHT_SPEED / SOLVER.courant
+    return [
+        f"On cells below {cell:.2g} m, single precision spoils a Drude term: "
+        "run with -cpu_precision double or -gpu_precision double."
+    ]
 
 
 def _material(model: Model, origin: Origin) -> dict[str, Any]:
