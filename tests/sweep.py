@@ -24,7 +24,7 @@ SIZES = [
 ]
 # Each option, how often it is given, and its values.
 EXTRAS = {
-    "lineshape": (0.4, ["classical", "signed"]),
+    "lineshape": (0.4, ["classical", "classical", "signed", "termwise"]),
     "weights": (0.3, ["loss", "uniform", "relative"]),
     "robust": (0.2, [True]),
     "passive": (0.1, [False]),

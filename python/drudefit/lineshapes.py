@@ -10,11 +10,14 @@ class Lineshape(NamedTuple):
 
     description: str
     complex_weights: bool  # b is free, and not zero
-    non_negative: bool  # no term has a negative strength, so each is passive by itself
+    non_negative: bool  # each term is passive by itself
 
 
 LINESHAPES = {
     "general": Lineshape("complex weights", complex_weights=True, non_negative=False),
     "classical": Lineshape("ordinary oscillators", complex_weights=False, non_negative=True),
     "signed": Lineshape("oscillators of either sign", complex_weights=False, non_negative=False),
+    "termwise": Lineshape(
+        "complex weights, each term passive", complex_weights=True, non_negative=True
+    ),
 }

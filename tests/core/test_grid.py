@@ -22,7 +22,7 @@ def kernels(grid, lineshape, eps_inf):
 
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize("eps_inf", [None, 2.0])
-@pytest.mark.parametrize("lineshape", ["signed", "classical"])
+@pytest.mark.parametrize("lineshape", ["signed", "classical", "termwise"])
 @pytest.mark.parametrize("grid", GRIDS.values(), ids=GRIDS)
 def test_the_core_agrees_with_its_twin_and_with_finite_differences(grid, lineshape, eps_inf, seed):
     core, twin = kernels(grid, lineshape, eps_inf)

@@ -22,6 +22,7 @@ CASES = {
     "Drude only": {"drude": 1},
     "Ohm and Debye": {"debye": 1, "lorentz": 2, "ohm": True},
     "classical": {"drude": 1, "lorentz": 3, "lineshape": "classical", "passive": True},
+    "termwise": {"drude": 1, "lorentz": 3, "lineshape": "termwise", "passive": True},
     "signed": {"drude": 1, "lorentz": 3, "lineshape": "signed"},
 }
 

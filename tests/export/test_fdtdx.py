@@ -25,6 +25,7 @@ MEDIA = {
     "metal": [METAL],
     "leaky": [waves.LEAKY],
     "signed": [support.NEGATIVE],
+    "fitted": [waves.fitted_for("fdtdx", "main/Si/Aspnes", 300, 820, max_order=8).model],
     "Debye": [support.RELAXING],
     "tensor": [waves.DIELECTRIC, METAL, support.OVERDAMPED],
 }

@@ -83,6 +83,13 @@ def test_a_wave_in_real_gprmax_sees_our_permittivity(installed, model, tmp_path)
     waves.assert_wave_sees(model, *records(model.export("gprmax"), tmp_path))
 
 
+@pytest.mark.parametrize("key", ["main/Au/McPeak", "main/Si/Aspnes"])
+def test_a_fit_for_gprmax_runs_with_its_complex_weights(installed, key, tmp_path):
+    result = waves.fitted_for("gprmax", key, 300, 820, max_order=8)
+    assert result.model.sigma.real.any()
+    waves.assert_wave_sees(result.model, *records(result.export("gprmax"), tmp_path))
+
+
 def test_a_lone_drude_term_of_little_loss_runs_in_the_precision_advised(installed, tmp_path):
     model = df.Model(3.0, [1e-3], [78e3])
     text = model.export("gprmax")
@@ -169,6 +176,8 @@ def test_the_command_names_the_database_for_its_file_and_replaces_only_its_own(t
     support.fitted("main/Au/Johnson", 0.6, 1.5, drude=1, lorentz=0).save(saved)
     command = ["export", str(saved), "gprmax", "-o", str(target)]
     assert main(command) == main(command) == 0
+    assert json.loads(target.read_text())["database"]["id"] == "gold"
+    assert main(["fit", "main/Au/Johnson", "--export", "gprmax", "-o", str(target)]) == 0
     assert json.loads(target.read_text())["database"]["id"] == "gold"
     target.write_text(target.read_text().replace("written by drudefit", "of mine"))
     assert main(command) != 0

@@ -82,6 +82,17 @@ def test_a_block_in_air_is_stable_with_all_the_headroom_used(installed, eps_inf,
     assert not waves.grows(volts)
 
 
+@pytest.mark.parametrize(
+    ("source", "cell_size"),
+    [(("main/Si3N4/Luke", 1200, 1700), 5e-8), (("main/Au/McPeak", 500, 1000), 2e-8)],
+)
+def test_a_fit_for_an_ordinary_mesh_is_stable_on_it(installed, source, cell_size, tmp_path):
+    result = waves.fitted_for("openems", *source, cell_size)
+    job = BOX | {"pixel": cell_size, "f_max": BOX["f_max"] * PIXEL / cell_size}
+    _, volts = run(result.export("openems-python"), tmp_path, **job, filled=[[3.4] * 3, [9] * 3])
+    assert result.S < 0.01 and volts.any() and not waves.grows(volts)
+
+
 def test_a_full_box_needs_the_stated_step_and_the_bulk_limit(installed, tmp_path):
     def grows(share, is_step_set):
         text = waves.loaded(SOLVER, GRID, share).export("openems-python")

@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 import drudefit as df
+from cases import load
 from export.support import HZ_PER_EV
 
 LIGHT_SPEED = 299792458
@@ -43,3 +44,7 @@ def loaded(solver, grid, share, eps_inf=2.0):
 def grows(record):
     size = np.abs(record)
     return not size[-len(size) // 4 :].max() < 10 * size[: len(size) // 4].max()
+
+
+def fitted_for(solver, key, low, high, cell_size=PIXEL, **options):
+    return df.fit(load(key).between(low, high, "nm"), solver=solver, cell_size=cell_size, **options)

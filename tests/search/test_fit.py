@@ -285,3 +285,11 @@ def test_ctrl_c_stops_a_long_fit(options):
             assert process.communicate(timeout=60)[1].strip().endswith("KeyboardInterrupt")
         finally:
             process.kill()
+
+
+def test_termwise_line_shape():
+    data = load("main/Si/Aspnes")
+    result = df.fit(data, max_order=8, lineshape="termwise")
+    terms = result.model.terms(np.geomspace(1e-3, 1e3, 5000))
+    assert result.model.sigma.real.any() and all((eps.imag >= 0).all() for eps in terms.values())
+    assert result.S < 0.6 * df.fit(data, max_order=8, lineshape="classical").S

@@ -18,6 +18,7 @@ enum class Lineshape {
   kGeneral,    // complex weights
   kClassical,  // real oscillator strengths, none negative
   kSigned,     // real oscillator strengths of either sign
+  kTermwise,   // complex weights, as far as each term is passive by itself
 };
 
 namespace detail {
@@ -27,13 +28,14 @@ struct LineshapeTraits {
   Lineshape lineshape;
   const char* name;      // as in python/drudefit/lineshapes.py
   bool complex_weights;  // b is free, and not zero
-  bool non_negative;     // no term has a negative strength, so each is passive by itself
+  bool non_negative;     // each term is passive by itself
 };
 
 inline constexpr LineshapeTraits kLineshapes[] = {
     {Lineshape::kGeneral, "general", true, false},
     {Lineshape::kClassical, "classical", false, true},
     {Lineshape::kSigned, "signed", false, false},
+    {Lineshape::kTermwise, "termwise", true, true},
 };
 
 inline const LineshapeTraits& traits(Lineshape lineshape) {

@@ -76,13 +76,13 @@ def _cause(
             "or have lines that the samples miss; check that they belong together, or narrow the "
             "range"
         )
-    if not lossless and not solution.constraints.complex_weights and not options.solver:
+    if not lossless and not solution.constraints.is_general and not options.solver:
         general = descender.under(solution.constraints._replace(lineshape="general"))
         better = _searched(general, solution, options)
         if better and better.S < _NEAR * solution.S:
             return (
                 f'and the line shape is at fault: lineshape="general" reaches S = {better.S:.2g} '
-                f"at this order; use that, or spend more on {options.lineshape} oscillators"
+                f"at this order; use that, or allow more {options.lineshape} poles"
             )
     return (
         f"so the size is at fault: the data have more structure than order {solution.order} can "

@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from ..export import FORMATS, name_for_file
+from ..export import FORMATS
 from . import output
 from .protection import force_option, protect
 
@@ -30,6 +30,4 @@ def export(result: str, format: str, path: str | None, force: bool, **options: A
     from ..present.saved import load_result
 
     protect([result], [path], force, path if format == "nk" else None)
-    if options["name"] is None:
-        options["name"] = name_for_file(format, path)
     output.write_export(load_result(result), format, path, **options)

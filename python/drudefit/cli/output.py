@@ -15,6 +15,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from ..errors import DrudefitWarning
+from ..export import name_for_file
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -143,6 +144,7 @@ def print_result(
 def write_export(result: BaseResult, format: str, path: str | None, **options: Any) -> None:
     from ..base.writing import write_atomically
 
+    options["name"] = options.get("name") or name_for_file(format, path)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", DrudefitWarning)
         text = result.export(format, **{k: v for k, v in options.items() if v is not None})

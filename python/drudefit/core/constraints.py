@@ -59,6 +59,11 @@ class Constraints(NamedTuple):
         return LINESHAPES[self.lineshape].non_negative
 
     @property
+    def is_general(self) -> bool:
+        """Whether any pair may have any weight, as long as their sum is passive."""
+        return self.complex_weights and not self.non_negative
+
+    @property
     def is_lossless(self) -> bool:
         return self.damping is Damping.LOSSLESS
 

@@ -108,13 +108,14 @@ def _headroom(courant: float) -> tuple[float, float]:
 
 SOLVER = Solver(
     "gprMax",
-    lineshape="classical",
+    lineshape="termwise",
     ohm=True,
     debye=True,
     courant=VACUUM_LIMIT,
     highest_pole=0.5,
     headroom=_headroom,
-    is_stable=_is_stable,  # for a fit within those bounds, it drops only overdamped oscillators
+    overdamped=False,
+    is_stable=_is_stable,
 )
 
 

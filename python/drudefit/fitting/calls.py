@@ -57,8 +57,8 @@ def fit(
         eps_inf_min: the lower bound of a free ε∞ in a passive fit; 1 by default.
         passive: require ε″ ≥ 0 at every frequency. On by default, except for the paper's method.
         lineshape: "general" for complex weights, "signed" for oscillators with real strengths of
-            either sign, or "classical" for non-negative ones. By default the richest that the
-            solver takes.
+            either sign, "classical" for non-negative ones, or "termwise" for complex weights with
+            each term passive. With a solver, the default is the richest that it takes.
         max_pole: the highest pole frequency in eV; ten times the top of the data by default.
         weights: refit under "relative", "uniform" or "loss" weights: see `Spectrum.with_weights`.
         penalty: use the paper's penalty with these strengths, in place of the default one.

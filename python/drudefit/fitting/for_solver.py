@@ -10,6 +10,7 @@ from functools import partial
 
 from ..base.progress import no_progress
 from ..core.constraints import CentredGrid, Constraints, constraints_of
+from ..core.native import Damping
 from ..errors import InputError
 from ..export.solver import Grid, Solver
 from ..export.solvers import describe_grid, grid_of, solver_named
@@ -115,6 +116,7 @@ def _constrained(constraints: Constraints, solver: Solver, grid: Grid) -> Constr
         centred = CentredGrid(nyquist, _MARGIN * share, max(_MARGIN * headroom, -_MARGIN * share))
     return constraints._replace(
         grid=centred,
+        damping=constraints.damping if solver.overdamped else Damping.UNDERDAMPED,
         max_pole=min(constraints.max_pole, solver.highest_pole * nyquist),
         eps_inf_min=max(constraints.eps_inf_min, solver.eps_inf_min),
     )

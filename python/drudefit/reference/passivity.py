@@ -14,6 +14,8 @@ from ..base.arrays import Real
 from ..core.constraints import Constraints
 from .sections import Sections
 
+_SHARE = 0.95  # of the largest b with which a pair is passive by itself
+
 
 class Active(NamedTuple):
     """The constraints that bind, along the last axis."""
@@ -37,7 +39,9 @@ def enforce(
     warps = [0.0, warp / 2, warp] if warp else [0.0]
     grids = [_grid(sections, each) if on_curve else np.empty(0) for each in warps]
     limit_rows, limit_values, limit_slopes = _stability_limits(sections, constraints)
-    fixed = np.hstack((np.eye(len(free))[:, bounded], limit_rows))
+    term_rows = _term_limits(sections, constraints)
+    fixed = np.hstack((np.eye(len(free))[:, bounded], limit_rows, term_rows))
+    first_term = len(bounded) + len(limit_values)
 
     inverse, weights = np.linalg.inv(upper), free
     for _ in range(6 if on_curve else 1):
@@ -49,7 +53,14 @@ def enforce(
         )
         curve = sections.basis(drag, response).imag
         rows = np.hstack((fixed, curve))
-        limits = np.concatenate((lowest[bounded], limit_values, 1e-9 * abs(weights) @ abs(curve)))
+        limits = np.concatenate(
+            (
+                lowest[bounded],
+                limit_values,
+                np.zeros(term_rows.shape[1]),
+                1e-9 * abs(weights) @ abs(curve),
+            )
+        )
         multipliers = _least_distance(inverse.T @ rows, limits - free @ rows)
         weights = np.maximum(free + inverse @ (inverse.T @ (rows @ multipliers)), lowest)
         binding = np.flatnonzero(multipliers)
@@ -63,7 +74,11 @@ def enforce(
     a, b = sections.split(weights)
     slope = (a[:, None] - 1j * np.outer(b, drag[touching])) * response[:, touching] ** 2
     slopes = np.zeros((2, len(a), len(multipliers)))
-    slopes[0, :, len(bounded) : fixed.shape[1]] = a[:, None] * limit_slopes
+    slopes[0, :, len(bounded) : first_term] = a[:, None] * limit_slopes
+    pairs = np.flatnonzero(sections.is_pair)[: term_rows.shape[1]]
+    on_terms = first_term + np.arange(len(pairs))
+    slopes[0, pairs, on_terms] = -2 * (b * sections.w0**2)[pairs]
+    slopes[1, pairs, on_terms] = _SHARE * (a * sections.width)[pairs]
     on_contacts = touching + fixed.shape[1]
     slopes[0][:, on_contacts] = -2 * sections.w0[:, None] ** 2 * slope.imag
     slopes[1][:, on_contacts] = np.outer(sections.width, drag[touching]) * slope.real
@@ -89,6 +104,20 @@ def _stability_limits(sections: Sections, constraints: Constraints) -> tuple[Rea
         rows[: sections.first_a] = grid.eps_inf_share
         values -= grid.headroom + grid.eps_inf_share * (constraints.eps_inf or 0)
     return rows, values, -2 * (sections.w0[:, None] * response) ** 2
+
+
+def _term_limits(sections: Sections, constraints: Constraints) -> Real:
+    """For each pair that must be passive by itself, a column: aΓ is at least bω₀², and a bit."""
+    count = (
+        sections.counts.lorentz if constraints.non_negative and constraints.complex_weights else 0
+    )
+    rows = np.zeros((sections.first_b + len(sections.with_b), count))
+    if count:
+        rows[sections.first_b - count : sections.first_b] = np.diag(
+            _SHARE * sections.width[-count:]
+        )
+        rows[-count:] = np.diag(-(sections.w0[-count:] ** 2))
+    return rows
 
 
 def _refined(grid: Real, contacts: Real) -> Real:

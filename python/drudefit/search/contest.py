@@ -87,7 +87,7 @@ class Contest:
         return starts.vary(best)
 
     def _new_pair(self) -> Pair:
-        if not self._descender.constraints.complex_weights and self.winner is not self._surveyed:
+        if not self._descender.constraints.is_general and self.winner is not self._surveyed:
             self._surveyed = self.winner
             present = self._descender.solve(self.winner.poles)
             self._promising = promising_pairs(present, 3) if present else []

@@ -101,10 +101,10 @@ def _candidates(descender: Descender, options: Options, limit: int) -> Iterator[
     """Ascending in order. Within an order, those that more solvers take come first."""
     constraints = descender.constraints
     allowed = [constraints._replace(lineshape="classical")]
-    if not constraints.complex_weights and not constraints.non_negative:
-        allowed.append(constraints)
-    elif constraints.complex_weights:  # overdamped, a pair's poles could meet with huge weights
+    if constraints.complex_weights:  # overdamped, a pair's poles could meet with huge weights
         allowed.append(constraints._replace(damping=Damping.UNDERDAMPED))
+    elif constraints.lineshape != "classical":
+        allowed.append(constraints)
     series = [_series(descender.under(each), options, limit) for each in allowed]
     for order, poles, levels in heapq.merge(*series, key=lambda start: start[0]):
         for guided in levels:

@@ -167,8 +167,8 @@ class Growth:
 
     @cached_property
     def _plainer(self) -> Growth | None:
-        """Signed growth can miss what classical growth finds, so it takes those as starts too."""
-        if self._constraints.complex_weights or self._constraints.non_negative:
+        """A line shape a little richer than the classical one can miss what that finds."""
+        if self._constraints.is_general or self._constraints.lineshape == "classical":
             return None
         classical = self._full.under(self._constraints._replace(lineshape="classical"))
         return Growth(classical, self._effort, self._seed)

@@ -44,7 +44,7 @@ class Proposals:
         for pair in missing(self._narrow_lines, poles.pairs)[:2]:
             # Until the other poles have settled, the penalty would widen such a line and lose it.
             yield self._unpenalised.refine(poles.with_pairs(pair), ROUGH).poles
-        if not self._constraints.complex_weights:
+        if not self._constraints.is_general:
             yield from map(poles.with_pairs, starts.promising(self.tries(2)))
 
     @cached_property

@@ -46,7 +46,8 @@ class Constraints {
         softness_(2 * size_) {
     if (options.passive && !options.eps_inf) bounds_.push_back({0, options.eps_inf_min, 0});
     if (traits(options.lineshape).non_negative) {
-      for (const Section& s : sections) bounds_.push_back({s.a == kNone ? s.b : s.a, 0, 0});
+      for (const Section& s : sections) bounds_.push_back({s.b == kNone ? s.a : s.b, 0, 0});
+      by_term_ = traits(options.lineshape).complex_weights;
     }
     dips_.reserve(4 * static_cast<std::size_t>(size_) + 4);
     contacts_.reserve(static_cast<std::size_t>(size_));
@@ -86,6 +87,15 @@ class Constraints {
           moved |= cut(-spare, {kLimit, 0, warp});
         }
       }
+      for (Index k = 0; by_term_ && k < sections.count(); ++k) {
+        if (!sections[k].is_pair()) continue;
+        normal_.setZero();
+        term_row(sections[k], normal_.data());
+        const double spare = dot(normal_.data(), weights.data(), rows_);
+        if (spare < -1e-9 * normal_.cwiseProduct(weights).cwiseAbs().sum()) {
+          moved |= cut(-spare, {kTerm - k, 0, 0});
+        }
+      }
       double worst = moved ? 1 : 0;
       const auto cut_dips = [&](double warp) {
         dips_.clear();
@@ -115,6 +125,11 @@ class Constraints {
     for (const auto& [index, value, warp] : bounds_) {
       if (weights[index] < value || holds(index)) weights[index] = value;
     }
+    for (const Section& s : sections) {  // a term that is held at zero must not round to gain
+      if (by_term_ && s.is_pair()) {
+        weights[s.a] = std::max(weights[s.a], weights[s.b] * square(s.w0) / (kShare * s.width));
+      }
+    }
   }
 
   // Adds the constraints' part of dE/dlog(w0) and dE/dlog(width).
@@ -124,6 +139,8 @@ class Constraints {
         curve_.add_slope(sections, weights, tag.value, tag.warp, -2 * multiplier, gradient.data());
       } else if (tag.index == kLimit) {
         limit_.add_slope(sections, weights, tag.warp, -2 * multiplier, gradient.data());
+      } else if (tag.index <= kTerm) {
+        add_term_slope(sections[kTerm - tag.index], weights, -2 * multiplier, gradient.data());
       }
     }
   }
@@ -173,12 +190,28 @@ class Constraints {
   }
 
  private:
-  // A lower bound on weight `index`; with kNone, the frequency of a cut; or the stability limit.
-  static constexpr Index kLimit = -2;
+  // A lower bound on weight `index`; with kNone, the frequency of a cut; the stability limit; or,
+  // from kTerm down, the passivity of one section.
+  static constexpr Index kLimit = -2, kTerm = -3;
   struct Tag {
     Index index;
     double value, warp;
   };
+
+  // A pair is passive if 0 <= b <= a width / w0^2. Stepping in time shifts that limit a little, so
+  // b keeps to this share of it.
+  static constexpr double kShare = 0.95;
+
+  static void term_row(const Section& s, double* row) {
+    row[s.a] = kShare * s.width;
+    row[s.b] = -square(s.w0);
+  }
+
+  static void add_term_slope(const Section& s, const Vector& weights, double factor,
+                             double* slope) {
+    slope[s.x_w0] -= factor * 2 * weights[s.b] * square(s.w0);
+    slope[s.x_width] += factor * kShare * weights[s.a] * s.width;
+  }
 
   bool holds(Index index) const {
     return std::any_of(set_.active().begin(), set_.active().end(),
@@ -208,6 +241,10 @@ class Constraints {
         const Index limit = next();
         limit_.row(sections, tag.warp, &normals_(0, limit));
         limit_.add_slope(sections, weights, tag.warp, 1, &slopes_(0, limit));
+      } else if (tag.index <= kTerm) {
+        const Index term = next();
+        term_row(sections[kTerm - tag.index], &normals_(0, term));
+        add_term_slope(sections[kTerm - tag.index], weights, 1, &slopes_(0, term));
       } else if (tag.index != kNone) {
         normals_(tag.index, next()) = 1;
       }
@@ -241,7 +278,7 @@ class Constraints {
   }
 
   Index size_, rows_;
-  bool on_curve_;
+  bool on_curve_, by_term_ = false;
   double warp_;      // of the solver's grid; zero if there is none
   int limit_steps_;  // how many grids, from that one to finer ones, the limit is imposed on
   StabilityLimit limit_;
