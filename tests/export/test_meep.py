@@ -294,6 +294,17 @@ def slab(index, wavelength, thickness):
     return abs(t * 1j * sin * (index - 1 / index) / 2) ** 2, abs(t) ** 2
 
 
+def slab_on_a_grid(eps, wavelength, cells):
+    """The same for a slab 1 thick, by the transfer matrix of Yee's scheme at Courant 0.5."""
+    omega = 4 * np.sin(np.pi / (2 * cells * wavelength))
+    step = np.exp(2j * np.arcsin(omega / 2))  # of a wave in vacuum, from cell to cell
+    after, here = step, np.ones_like(step)  # the transmitted wave, followed backwards
+    for medium in (1, *[eps] * cells, 1):
+        after, here = here, (2 - omega**2 * medium) * here - after
+    incident = (after - here / step) / (step - 1 / step)
+    return abs(here / incident - 1) ** 2, abs(1 / incident) ** 2
+
+
 def test_a_silicon_slab_agrees_with_the_raw_table_up_to_the_grids_own_error(run):
     result = on_grid("main/Si/Green-2008", 300, 1000, resolution=60)
     data = result.data.between(400, 1000, "nm")
@@ -304,8 +315,6 @@ def test_a_silicon_slab_agrees_with_the_raw_table_up_to_the_grids_own_error(run)
     coarse, finer, fine = (abs(np.array(each) - expected).max() for each in found)
     # The grid's error falls as its square, and what is left is the model's.
     assert finer < coarse / 2.5 and fine < coarse / 10
-    # On the coarse grid a wave runs as if the index were that of the stepped dispersion relation.
-    k = np.pi / (60 * wavelength)
-    stepped = np.arcsin(data.nk * 2 * np.sin(k / 2)) / k
-    phase_only = np.array(slab(data.nk, wavelength * data.nk / stepped, 1.0))
-    assert abs(np.array(found[0]) - phase_only).max() < 0.04
+    # Most of the coarse grid's error is what it would make of the table itself.
+    on_the_grid = np.array(slab_on_a_grid(data.eps, wavelength, 60))
+    assert abs(np.array(found[0]) - on_the_grid).max() < coarse / 5
