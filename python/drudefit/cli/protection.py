@@ -70,9 +70,9 @@ def _is_ours(path: str, may_be_table: bool) -> bool:
 def _is_our_table(head: bytes) -> bool:
     """It has no comment to say so. But its positions are geometric, and every number is in full."""
     lines = head.decode(errors="replace").split("\n")[:-1]
-    if lines and re.fullmatch(r"[a-z ]+ \(\S+\)(\t[nk](_xx|_yy|_zz)?)+", lines[0]):
-        del lines[0]
-    rows = [line.split("\t") for line in lines]
+    if not lines or not re.fullmatch(r"[a-z ]+ \(\S+\)(\t[nk](_xx|_yy|_zz)?)+", lines[0]):
+        return False
+    rows = [line.split("\t") for line in lines[1:]]
     try:
         if not all(repr(float(cell)) == cell for row in rows for cell in row):
             return False
