@@ -44,6 +44,13 @@ def test_our_figures_are_known_again(suffix, run):
         run(f"plot r.json --kind residuals -o figure.{suffix}")
 
 
+def test_a_table_without_a_header_needs_force(run):
+    table = "".join(f"{400.0 * 2**row}\t{4 / 3}\t0.1\n" for row in range(5))
+    Path("film.txt").write_text(table)
+    run(f"fit plain.csv --export nk -o film.txt {QUICK}", status=1)
+    assert Path("film.txt").read_text() == table
+
+
 def test_a_measured_table_is_not_taken_for_our_own(run):
     Path("film.txt").write_text("wavelength (nm)\tn\tk\n400.0\t1.5\t0.1\n800.0\t1.4\t0.05\n")
     run(f"fit plain.csv --export nk -o film.txt {QUICK}", status=1)
