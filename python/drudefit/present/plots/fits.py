@@ -88,7 +88,7 @@ class Panels:
         self._finish(axes, "(model − data) / error")
 
     def order(self, axes: Axes) -> None:
-        sizes = self._result.by_order
+        sizes = self._contents.ladder
         axes.plot(list(sizes), [size.S for size in sizes.values()], "o-", label="best found")
         axes.plot(self._contents.best.order, self._result.S, "C3*", markersize=15, label="chosen")
         axes.set(xlabel="order (number of poles)", ylabel="S")
