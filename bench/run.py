@@ -13,17 +13,20 @@ import common
 from matplotlib.figure import Figure
 
 NAMES = [
-    *(
-        "kernel",
-        "whole_fit",
-        "corpus",
-        "paper_minima",
-        "database",
-        "range_map",
-        "batch",
-        "intervals",
-    ),
-    *("between_samples", "more_poles", "bad_rows", "random_fits", "meep_box", "solver_peers"),
+    "kernel",
+    "whole_fit",
+    "corpus",
+    "paper_minima",
+    "database",
+    "range_map",
+    "batch",
+    "intervals",
+    "between_samples",
+    "more_poles",
+    "bad_rows",
+    "random_fits",
+    "meep_box",
+    "solver_peers",
 ]
 # The benchmarks that return ratios to draw, and what they are ratios to.
 CHARTS = {

@@ -10,10 +10,9 @@ from numpy.typing import ArrayLike
 
 from .base.arrays import as_numbers
 from .base.checks import check_number
-from .base.units import HBAR, get_unit
+from .base.units import HBAR, VACUUM_PERMITTIVITY, get_unit
 from .errors import InputError
 
-_VACUUM_PERMITTIVITY = 8.8541878188e-12  # F/m
 # Critical damping is a double pole, which a model cannot hold. Poles this far apart, relatively,
 # change the damping by half its square, and lose only its inverse in digits where they are summed.
 _LEAST_SPLITTING = 1e-6
@@ -39,7 +38,7 @@ def model_arguments(
     if plasma_frequency is not None:
         plasma = scale * check_number("plasma_frequency", plasma_frequency, positive=True)
     sigma_ohm = scale * check_number("ohm", ohm)
-    sigma_ohm += HBAR / _VACUUM_PERMITTIVITY * check_number("conductivity", conductivity)
+    sigma_ohm += HBAR / VACUUM_PERMITTIVITY * check_number("conductivity", conductivity)
 
     taken: set[float] = set()
     real = [(g, _distinct(s, taken)) for g, s in _drude_poles(drude, plasma, scale)]

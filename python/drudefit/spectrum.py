@@ -202,6 +202,19 @@ def with_loss_weights(data: Spectrum, least: float) -> Spectrum:
     )
 
 
+def have_error_bars(spectra: Sequence[Spectrum]) -> bool:
+    return all(data.weights == "errors" for data in spectra)
+
+
+def top_energy(spectra: Sequence[Spectrum]) -> float:
+    return max(float(data.energy[-1]) for data in spectra)
+
+
+def interleaved_errors(data: Spectrum) -> Real:
+    """Of ε′ and ε″ in turn, to match a complex array that is viewed as real."""
+    return np.column_stack((data.error_real, data.error_imag)).ravel()
+
+
 def gap_at(data: Spectrum, energy: float) -> float:
     """The sample spacing there; zero outside the data."""
     if len(data) == 1 or not data.energy[0] <= energy <= data.energy[-1]:

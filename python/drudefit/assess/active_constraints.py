@@ -36,7 +36,7 @@ def active_constraints(model: Model, descender: Descender) -> tuple[Real, Real]:
     for label, term in zip(labels(terms), terms, strict=True):
         if isinstance(term, Lorentz) and not constraints.complex_weights:
             fixed.append({f"{label} sigma.real": 1})
-        if isinstance(term, Lorentz) and constraints.damping is Damping.LOSSLESS:
+        if isinstance(term, Lorentz) and constraints.is_lossless:
             fixed.append({f"{label} pole.imag": 1})
         for row in _limits(term, constraints, data):
             binding.append({f"{label} {symbol}": value for symbol, value in row.items()})

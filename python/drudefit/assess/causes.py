@@ -10,7 +10,7 @@ from ..search.descent import ROUGH, Descender
 from ..search.growth import Growth
 from ..search.misfit import has_falling_index, looks_like_noise
 from ..search.solution import Solution
-from ..spectrum import without_rows
+from ..spectrum import top_energy, without_rows
 from .floor import floor_of
 
 # Shares of the fit's S.
@@ -93,7 +93,7 @@ def _cause(
 def _binding_limit(solution: Solution, descender: Descender, options: Options) -> str:
     """Whether the same terms do much better without a limit on ε∞, or on the poles."""
     constraints = solution.constraints
-    top = max(float(data.energy[-1]) for data in solution.spectra)
+    top = top_energy(solution.spectra)
     lifted = {
         "a free, or lower, eps_inf (see eps_inf= and eps_inf_min=)": constraints._replace(
             eps_inf=None, eps_inf_min=1.0 if options.solver else min(constraints.eps_inf_min, 1e-3)

@@ -15,7 +15,12 @@ from ..search import few_points
 from ..search.descent import Descender
 from ..search.misfit import LOSSLESS_ENOUGH, looks_like_noise, needs_loss, size_of
 from ..search.solution import Solution
-from ..spectrum import Spectrum, position_of, span_of
+from ..spectrum import (
+    Spectrum,
+    have_error_bars,
+    position_of,
+    span_of,
+)
 from .causes import Suspects, cause_of_misfit
 from .model_checks import check_models, of_spectrum
 from .workload import too_many_parameters
@@ -101,7 +106,7 @@ def _complaint(
     if options.target is not None and S > options.target:
         best = f"the best is S = {S:.4g}, at order {order}"
         return f"the target S = {options.target:g} was not reached ({best})", options.target
-    has_error_bars = all(data.weights == "errors" for data in spectra)
+    has_error_bars = have_error_bars(spectra)
     if has_error_bars and S > _BEYOND_ERROR_BARS:
         beyond = f"S = {S:.3g} is far above the 1 that the error bars allow"
         return f"{beyond}, so they are too small or the fit is poor", _BEYOND_ERROR_BARS

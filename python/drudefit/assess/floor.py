@@ -16,8 +16,9 @@ from ..base.arrays import Complex, Real
 from ..core.native import compiled
 from ..model import Model, eps_at, residuals_of, rms
 from ..options import Options
+from ..search.survey import line_responses
 from ..search.thinning import Thinner
-from ..spectrum import Spectrum
+from ..spectrum import Spectrum, interleaved_errors
 
 _POINTS = 200  # longer spectra are averaged down to about this many
 _BEYOND = 1 + np.geomspace(0.002, 100, 20)  # factors past either end of the data
@@ -47,7 +48,7 @@ def _floor(data: Spectrum, model: Model, eps_inf_min: float, enough: float) -> f
     if is_passive:
         shapes.append(eps_at(model, w)[None] - eps_inf_min)
 
-    scale = 1 / np.column_stack((thinned.error_real, thinned.error_imag)).ravel()
+    scale = 1 / interleaved_errors(thinned)
     rows = np.vstack(shapes).view(float) * scale
     lengths = np.linalg.norm(rows, axis=1)
     usable = np.isfinite(lengths) & (lengths > 0)
@@ -89,5 +90,4 @@ def _lorentz_lines(w: Real) -> Complex:
         widths += [share * places for share in shares]
     centres.append(np.zeros(30))  # Drude terms
     widths.append(np.geomspace(w[0] / 1e3, w[-1] * 10, 30))
-    centre, width = np.concatenate(centres), np.concatenate(widths)
-    return np.asarray(1 / (np.subtract.outer(centre**2, w**2) - 1j * np.outer(width, w)))
+    return line_responses(np.concatenate(centres), np.concatenate(widths), w)

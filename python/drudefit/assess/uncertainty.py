@@ -20,7 +20,7 @@ from ..errors import InputError
 from ..model import Model, residuals_of
 from ..result import BaseResult, FitResult, contents_of
 from ..search.descent import FINE, Descender
-from ..spectrum import Spectrum, refractive_index
+from ..spectrum import Spectrum, interleaved_errors, refractive_index
 from .active_constraints import active_constraints
 from .parameters import derivatives, parameters_of
 
@@ -180,7 +180,7 @@ def _refit(
     start = Poles.of(result.model, descender.constraints.damping)
     truth = result.model.eps(data.energy)
     residuals = residuals_of([result.model], [data])[0].view(float)
-    errors = np.column_stack((data.error_real, data.error_imag)).ravel()
+    errors = interleaved_errors(data)
     for _ in range(count):
         draw = rng.standard_normal(len(errors))
         if data.weights != "errors":

@@ -17,6 +17,8 @@ PLANCK = 6.62607015e-34 / 1.602176634e-19  # eV s
 HBAR = PLANCK / (2 * math.pi)  # eV s
 HC = PLANCK * LIGHT_SPEED  # eV m
 
+VACUUM_PERMITTIVITY = 8.8541878188e-12  # F/m, CODATA 2022
+
 
 class Unit(NamedTuple):
     """Energy is `factor / x` for a wavelength, and `factor * x` for anything else."""

@@ -13,8 +13,8 @@ from collections.abc import Iterator, Sequence
 from ..base.units import HBAR
 from ..model import Model
 from .origin import Origin
-from .term_forms import by_axis, real_terms
-from .time_domain import SIEMENS_PER_METRE, conductor_and_oscillators, warn_of_gain
+from .term_forms import by_axis, real_terms, warn_of_gain
+from .time_domain import SIEMENS_PER_METRE, conductor_and_oscillators
 
 _NOTES = (
     "Parameters for the Drude-Lorentz dispersion model. Fields go as exp(+j*omega*t), and",

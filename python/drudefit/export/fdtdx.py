@@ -22,6 +22,7 @@ from .term_forms import (
     real_terms,
     require_positive_eps_inf,
     warn_of_divergence,
+    warn_of_gain,
 )
 from .time_domain import (
     SHORTER_STEP,
@@ -31,7 +32,6 @@ from .time_domain import (
     cell_limits,
     conductor_and_oscillators,
     offering_a_fit_for,
-    warn_of_gain,
 )
 
 _COURANT_FACTOR = 0.99  # fdtdx's default, as a share of the vacuum's limit

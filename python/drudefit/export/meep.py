@@ -172,7 +172,7 @@ def _stability_notes(models: Sequence[Model], length_unit_um: float) -> list[str
     # Below epsilon = 1 light outruns c at high frequency, and the Courant factor must follow.
     courant = float(f"{DEFAULT_COURANT * math.sqrt(epsilon):.2g}")
 
-    if any(axis.is_signed for axis in axes) and _gain_of(models):
+    if any(axis.is_signed for axis in axes) and describe_gain(models):
         return []
 
     def least(**grid: Any) -> float:
@@ -188,10 +188,6 @@ def _stability_notes(models: Sequence[Model], length_unit_um: float) -> list[str
         f"With eps_averaging=False the least resolution is {bulk}.",
         'For a model that is stable on your own grid, fit with solver="meep" and resolution=.',
     ]
-
-
-def _gain_of(models: Sequence[Model]) -> str:
-    return describe_gain([band for model in models for band in model.gain_bands()])
 
 
 def _describe(
@@ -223,7 +219,7 @@ def _describe(
     least = min(axis.epsilon for axis in axes)
     if least <= 0:
         return call, [warn_of_divergence(f"eps_inf is {least:.4g}", "Meep")]
-    if any(axis.is_signed for axis in axes) and (gain := _gain_of(models)):
+    if any(axis.is_signed for axis in axes) and (gain := describe_gain(models)):
         return call, [warn_of_divergence(gain, "Meep")]
     if not all(axis.survives_smoothing for axis in axes):
         cause = "subpixel smoothing upsets this model's negative susceptibilities"

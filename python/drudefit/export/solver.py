@@ -36,11 +36,10 @@ class Solver(NamedTuple):
     courant: float  # its default in 3D
     highest_pole: float  # |Ω| and dampings stay below this share of `Grid.nyquist`
     # For a solver that steps real oscillators sₙ/(ωₙ² − ω² − iγₙω) by centred differences, or
-    # no less stably: from
-    # the Courant factor, (α, β) of its limit Σ sₙ/(nyquist² − ωₙ²) ≤ α·ε∞ + β. The fit takes that,
-    # and the sign of the stepped loss, as constraints.
+    # no less stably: from the Courant factor, (α, β) of its limit
+    # Σ sₙ/(nyquist² − ωₙ²) ≤ α·ε∞ + β. The fit takes that, and the sign of the stepped loss, as
+    # constraints.
     headroom: Callable[[float], tuple[float, float]] | None = None
-    eps_inf_min: float = 1.0
     overdamped: bool = True  # whether it takes a pair whose poles are both imaginary
     # For what those do not ensure: the search drops the models that fail this quick test.
     is_stable: Callable[[Model, Grid], bool] | None = None

@@ -109,10 +109,17 @@ def warn_of_divergence(cause: str, solver: str, remedy: str = "refit with passiv
     return f"WARNING: {message}."
 
 
-def describe_gain(bands: Sequence[Band]) -> str:
-    """Empty if there are none."""
-    where = " and ".join(f"from {low:.4g} to {high:.4g} eV" for low, high in sorted(set(bands)))
+def describe_gain(models: Sequence[Model]) -> str:
+    """Empty if there is none."""
+    bands = sorted({band for model in models for band in model.gain_bands()})
+    where = " and ".join(f"from {low:.4g} to {high:.4g} eV" for low, high in bands)
     return where and f"the model has gain {where}"
+
+
+def warn_of_gain(models: Sequence[Model], solver: str) -> list[str]:
+    """The comment, if there is any gain."""
+    gain = describe_gain(models)
+    return [warn_of_divergence(gain, solver)] if gain else []
 
 
 def widened(band: Band) -> Band:

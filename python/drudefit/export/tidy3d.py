@@ -20,9 +20,8 @@ from .solver import Solver
 from .term_forms import (
     Band,
     by_axis,
-    describe_gain,
     require_positive_eps_inf,
-    warn_of_divergence,
+    warn_of_gain,
     widened,
 )
 
@@ -47,8 +46,7 @@ def text(models: Sequence[Model], origin: Origin) -> list[str]:
 def _describe(models: Sequence[Model], band: Band | None) -> tuple[Call, list[str]]:
     axes = {axis: _pole_residue(model, band) for axis, model in by_axis(models).items()}
     call = axes.get("") or Call("AnisotropicMedium", **axes, **_valid(band))
-    gain = describe_gain([each for model in models for each in model.gain_bands()])
-    return call, [warn_of_divergence(gain, "Tidy3D")] if gain else []
+    return call, warn_of_gain(models, "Tidy3D")
 
 
 def _pole_residue(model: Model, band: Band | None) -> Call:

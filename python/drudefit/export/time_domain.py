@@ -1,4 +1,4 @@
-"""What the exports to time-domain solvers share: oscillator sums, limits on the grid, and gain."""
+"""What the exports to time-domain solvers share: oscillator sums and limits on the grid."""
 
 from __future__ import annotations
 
@@ -7,16 +7,16 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
-from ..base.units import HBAR, LIGHT_SPEED
+from ..base.units import HBAR, LIGHT_SPEED, VACUUM_PERMITTIVITY
 from ..errors import InputError
 from ..model import Model
 from ..terms import Debye, Ohm, Term, net_sum
 from .solver import Grid
-from .term_forms import Oscillator, active_terms, warn_of_divergence
+from .term_forms import Oscillator, active_terms
 
 VACUUM_LIMIT = math.sqrt(1 / 3)  # the largest Courant factor of cubic cells in 3D
 SHORTER_STEP = 0.9  # of the default, for the second figure in a header
-SIEMENS_PER_METRE = 8.8541878188e-12 / HBAR  # in a conductivity of 1 eV
+SIEMENS_PER_METRE = VACUUM_PERMITTIVITY / HBAR  # in a conductivity of 1 eV
 
 
 def check_name(name: object) -> str:
@@ -102,10 +102,3 @@ def cell_limits(
         f"Stable in 3D on cubic cells of {cells(1)} at c*dt/dx = {courant:.4f}, "
         f"and of {cells(SHORTER_STEP)} with {shorter}."
     )
-
-
-def warn_of_gain(models: Sequence[Model], solver: str) -> list[str]:
-    """The comment, if there is any gain."""
-    bands = sorted({band for model in models for band in model.gain_bands()})
-    where = " and ".join(f"from {low:.4g} to {high:.4g} eV" for low, high in bands)
-    return [warn_of_divergence(f"the model has gain {where}", solver)] if bands else []

@@ -3,26 +3,24 @@
 from __future__ import annotations
 
 import dataclasses
-import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from functools import partial
 
 from ..base.progress import no_progress
-from ..core.constraints import CentredGrid, Constraints, constraints_of
+from ..core.constraints import CentredGrid, Constraints
 from ..core.native import Damping
 from ..errors import InputError
 from ..export.solver import Grid, Solver
 from ..export.solvers import describe_grid, grid_of, solver_named
+from ..export.time_domain import VACUUM_LIMIT
 from ..lineshapes import LINESHAPES
-from ..model import Model
 from ..options import UNSET_LINESHAPE, Options
 from ..search import strategy
 from ..search.descent import Descender
 from ..search.growth import Growth
 from ..search.needs import Needs
 from ..search.solution import Solution
-from ..spectrum import Spectrum, with_loss_weights
+from ..spectrum import Spectrum, have_error_bars, top_energy, with_loss_weights
 
 _MARGIN = 0.98  # the fit is for a grid this much coarser, and takes this much of its headroom
 # The least Δε″ over |ε|, from strict to lax. Under the first, k is right down to about 1e-4.
@@ -63,11 +61,10 @@ def _check_terms(options: Options, solver: Solver) -> None:
         raise InputError(
             f"{solver.title} cannot take Ohm's law beside other terms; give drude= in place of ohm="
         )
-    limit = 1 / math.sqrt(3)
-    if options.courant and options.courant > limit * (1 + 1e-3):
+    if options.courant and options.courant > VACUUM_LIMIT * (1 + 1e-3):
         raise InputError(
             f"courant={options.courant:g} is unstable in 3D even in vacuum; it is c·Δt over the "
-            f"cell size, so keep it at or below {limit:.3f}"
+            f"cell size, so keep it at or below {VACUUM_LIMIT:.3f}"
         )
 
 
@@ -84,29 +81,26 @@ def make_descender(spectra: Sequence[Spectrum], options: Options, tally: Counter
 def _on_grid(
     spectra: Sequence[Spectrum], options: Options, tally: Counter[str], solver: Solver, grid: Grid
 ) -> Descender:
-    top = max(float(data.energy[-1]) for data in spectra)
+    top = top_energy(spectra)
     if top > grid.nyquist / 2:  # under six steps a period
         needed = grid._replace(cell_size=0.95 * grid.cell_size * grid.nyquist / (2 * top))
         raise InputError(
             f"{describe_grid(grid)} cannot carry the data's highest frequency; narrow the range, "
             f"or use {describe_grid(needed)} or finer"
         )
-    is_stable = solver.is_stable and partial(_is_stable, solver, grid)
+    test = solver.is_stable
+    is_stable = (lambda model: test(model, grid)) if test else None
     descender = strategy.make_descender(
         spectra, options, tally, Needs(solver.ohm, solver.debye, is_stable)
     )
-    return descender.under(_constrained(constraints_of(options, top), solver, grid))
-
-
-def _is_stable(solver: Solver, grid: Grid, model: Model) -> bool:
-    return solver.is_stable is None or solver.is_stable(model, grid)
+    return descender.under(_constrained(descender.constraints, solver, grid))
 
 
 def _constrained(constraints: Constraints, solver: Solver, grid: Grid) -> Constraints:
     lowest = constraints.eps_inf_min if constraints.eps_inf is None else constraints.eps_inf
-    if lowest < 1 or (constraints.eps_inf is not None and lowest < solver.eps_inf_min):
+    if lowest < 1:
         raise InputError(
-            f"with eps_inf below {solver.eps_inf_min:g}, {solver.title} is not stable at its usual "
+            f"with eps_inf below 1, {solver.title} is not stable at its usual "
             "time step; leave out eps_inf= and eps_inf_min=, or solver="
         )
     nyquist = _MARGIN * grid.nyquist
@@ -118,7 +112,6 @@ def _constrained(constraints: Constraints, solver: Solver, grid: Grid) -> Constr
         grid=centred,
         damping=constraints.damping if solver.overdamped else Damping.UNDERDAMPED,
         max_pole=min(constraints.max_pole, solver.highest_pole * nyquist),
-        eps_inf_min=max(constraints.eps_inf_min, solver.eps_inf_min),
     )
 
 
@@ -138,7 +131,7 @@ def cost_of_grid(solution: Solution, options: Options) -> Iterator[str]:
     """A warning, if a finer grid would allow a much better model."""
     if options.solver is None or not options.passive or solution.tamed or not solution.order:
         return
-    has_error_bars = all(data.weights == "errors" for data in solution.spectra)
+    has_error_bars = have_error_bars(solution.spectra)
     if solution.S < (1 if has_error_bars else _NEGLIGIBLE):
         return
     solver = solver_named(options.solver)

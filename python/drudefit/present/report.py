@@ -13,7 +13,7 @@ from ..export.solvers import describe_grid, grid_of, solver_named
 from ..model import Model
 from ..options import Options
 from ..result import BaseResult, Contents, contents_of, misfits_of
-from ..spectrum import Spectrum, summary_of
+from ..spectrum import Spectrum, have_error_bars, summary_of
 
 Table = list[tuple[str, ...]]  # the first row is the header
 Block = str | Table
@@ -27,7 +27,7 @@ def of_result(
     for data in spectra:
         yield of_data(data)
     quality = f"S = {result.S:.5g}"
-    if all(data.weights == "errors" for data in spectra):
+    if have_error_bars(spectra):
         quality += f" (a perfect model: {result.S_expected:.3g})"
     passivity = "passive" if contents.is_passive else "NOT passive"
     yield f"{quality}, order {contents.order}, {passivity}"

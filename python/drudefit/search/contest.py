@@ -6,7 +6,6 @@ import math
 from collections.abc import Iterable
 
 from ..core.coordinates import Pair, Poles
-from ..core.native import Damping
 from .descent import ROUGH, Descender, Minimum
 from .starts import Starts
 from .survey import promising_pairs
@@ -95,7 +94,7 @@ class Contest:
 
     def _swap_drude(self, poles: Poles) -> Poles | None:
         """The same order with the lowest pair made a Drude term, or the other way round."""
-        if self._descender.constraints.damping is Damping.LOSSLESS:
+        if self._descender.constraints.is_lossless:
             return None
         if len(poles.drude) == 1:
             pair = self.starts.low / 3, min(poles.drude[0], self.starts.high)

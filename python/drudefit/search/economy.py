@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..base.progress import Progress
+from ..spectrum import have_error_bars
 from .growth import Growth
 from .solution import Outcome, Solution
 
@@ -37,7 +38,7 @@ def choose(growth: Growth, progress: Progress) -> Outcome:
 def _is_good_enough(solution: Solution, constant: Solution) -> bool:
     if solution.is_fragile or (solution.rings and solution.S > _NEGLIGIBLE):
         return False
-    if all(data.weights == "errors" for data in solution.spectra):
+    if have_error_bars(solution.spectra):
         return solution.S <= 1
     worst = max(np.abs(residual.view(float)).max() for residual in solution.residuals)
     follows = solution.S <= max(_SHARE_OF_DISPERSION * constant.S, _NEGLIGIBLE)

@@ -6,6 +6,7 @@ import math
 
 from ..base.progress import Progress
 from ..options import Options
+from ..spectrum import have_error_bars
 from .growth import Growth
 from .misfit import looks_like_noise, sign_runs, size_of
 from .solution import Outcome, Solution, cheapest
@@ -87,7 +88,7 @@ def _reason_to_stop(best: Solution, tried: list[Solution], options: Options, exa
     if best.S <= exact:
         return "the fit is exact"
     if options.automatic:
-        if best.S < _GOOD_ENOUGH * constant.S and not _has_error_bars(best):
+        if best.S < _GOOD_ENOUGH * constant.S and not have_error_bars(best.spectra):
             return f"the misfit is below {_GOOD_ENOUGH:.1%} of the dispersion"
         if last.order >= best.order + _LOOK_AHEAD and not _is_gaining_lines(tried):
             return "another pole does not pay"
@@ -110,7 +111,7 @@ def _pays(small: Solution, large: Solution, constant_s: float) -> bool:
     """The Bayesian information criterion: E must fall by ln(n) variances per added parameter."""
     values = large.constraints.values(large.spectra)
     variance = large.S**2 * values / max(values - large.free_parameters, 1)
-    if _has_error_bars(large):
+    if have_error_bars(large.spectra):
         variance = max(variance, 1)
     # Smooth tables hold fewer independent values than rows. Noise changes sign at every other
     # point, so twice the number of sign runs counts them. A fit that is still poor has long runs
@@ -119,7 +120,3 @@ def _pays(small: Solution, large: Solution, constant_s: float) -> bool:
     independent = min(values, counted if large.S < _POOR * constant_s else max(counted, _DOUBT))
     added = max(large.free_parameters - small.free_parameters, 1)
     return (small.S**2 - large.S**2) * independent > added * math.log(independent) * variance
-
-
-def _has_error_bars(solution: Solution) -> bool:
-    return all(data.weights == "errors" for data in solution.spectra)

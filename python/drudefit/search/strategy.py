@@ -15,7 +15,7 @@ from ..core.native import Damping
 from ..errors import InputError
 from ..model import MAX_PAIRS, Model
 from ..options import Options
-from ..spectrum import Spectrum
+from ..spectrum import Spectrum, top_energy
 from . import economy, few_points, order, paper
 from .descent import Descender
 from .growth import Growth
@@ -32,8 +32,7 @@ def make_descender(
         from ..reference.kernel import NumpyKernel
 
         backend = NumpyKernel
-    top = max(float(data.energy[-1]) for data in spectra)
-    return Descender(spectra, constraints_of(options, top), tally, backend, needs)
+    return Descender(spectra, constraints_of(options, top_energy(spectra)), tally, backend, needs)
 
 
 def search(descender: Descender, options: Options, lossless: bool, progress: Progress) -> Outcome:

@@ -11,7 +11,7 @@ import numpy as np
 from ..base.arrays import Complex, Real
 from ..core.coordinates import Pair
 from ..core.native import Damping
-from ..spectrum import Spectrum
+from ..spectrum import Spectrum, interleaved_errors
 from .solution import Solution
 
 _CENTRES, _WIDTHS = 40, 5
@@ -58,11 +58,11 @@ def _gains(
 ) -> Real:
     """The fall of E from each line, if the present terms make room for it to first order."""
     w = data.energy
-    scale = 1 / np.column_stack((data.error_real, data.error_imag)).ravel()
+    scale = 1 / interleaved_errors(data)
     span = np.linalg.qr((_present_directions(present, w).view(float) * scale).T)[0]
     wanted = -residual.view(float)
     wanted = wanted - span @ (wanted @ span)
-    response = _response(frequency, width, w)
+    response = line_responses(frequency, width, w)
     lines = response.view(float) * scale
     along = lines @ span
     pull = lines @ wanted
@@ -77,7 +77,7 @@ def _present_directions(present: Solution, w: Real) -> Complex:
     """How ε can change through the weights and the poles that the model has."""
     poles = present.poles
     frequency, width = np.reshape(poles.pairs, (-1, 2)).T
-    pairs = _response(frequency, width, w)
+    pairs = line_responses(frequency, width, w)
     rates = np.array(poles.drude + poles.debye)
     relaxing = 1 / np.subtract.outer(rates, 1j * w)
     directions = [np.ones(len(w)), pairs, pairs**2, pairs**2 * (1j * w), relaxing, relaxing**2]
@@ -86,6 +86,6 @@ def _present_directions(present: Solution, w: Real) -> Complex:
     return np.vstack(directions)
 
 
-def _response(frequency: Real, width: Real, w: Real) -> Complex:
+def line_responses(frequency: Real, width: Real, w: Real) -> Complex:
     """1 / (ω₀² − ω² − iωΓ), indexed [line, energy]."""
     return np.asarray(1 / (np.subtract.outer(frequency**2, w**2) - 1j * np.outer(width, w)))
