@@ -9,7 +9,6 @@ import drudefit as df
 from cases import load, misfit, ringing, rows_of
 from drudefit.export import SOLVERS
 from drudefit.export.meep import stable_resolution
-from drudefit.export.solvers import solver_named
 
 SIZES = [
     lambda rng: {},
@@ -88,9 +87,6 @@ def outcome(seed):
         data = df.Spectrum.from_eps(energy, eps, "eV", *errors)
     assert np.isclose(result.S, misfit(model.eps(data.energy), data), rtol=1e-6, atol=1e-9)
     limits = {name: options[name] for name in ("eps_inf", "eps_inf_min") if name in options}
-    if "solver" in options and "eps_inf" not in limits and result.options.passive:
-        least = solver_named(options["solver"]).eps_inf_min
-        limits["eps_inf_min"] = max(least, limits.get("eps_inf_min", 1))
     constant = df.Objective(data, passive=result.options.passive, **limits).model([])
     assert result.S <= 1.001 * misfit(constant.eps(data.energy), data) + 1e-6
     assert not (result.options.passive and model.gain_bands())
