@@ -22,6 +22,7 @@ EXAMPLE = re.compile(r"^```(python|sh)\n(.*?)^```", re.S | re.M)
 def test_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(shutil.copytree(DATA / "files", tmp_path / "work"))
     shutil.copytree(DATA / "files", "tests/data/files")
+    shutil.copytree(DATA / "field_files", ".", dirs_exist_ok=True)
     namespace, absent = {}, set()
     for language, code in EXAMPLE.findall(page.read_text("utf-8")):
         if language == "sh":

@@ -13,7 +13,7 @@ from .base import moved as _moved
 from .base.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from . import reference
+    from . import laws, reference
     from .assess.uncertainty import Uncertainty
     from .core.native import instruction_set
     from .core.objective import Objective
@@ -46,6 +46,7 @@ __all__ = [
     "fit_many",
     "get_include",
     "instruction_set",
+    "laws",
     "load",
     "load_result",
     "reference",
@@ -87,8 +88,8 @@ def __dir__() -> list[str]:
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> Any:
-        if name == "reference":
-            return importlib.import_module(".reference", __name__)
+        if name in ("laws", "reference"):
+            return importlib.import_module(f".{name}", __name__)
         for module, names in _MODULES.items():
             if name in names:
                 globals()[name] = getattr(importlib.import_module(f".{module}", __name__), name)

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from .base.checks import check_choice, check_count, check_number
+from .base.weights import WEIGHTS
 from .errors import InputError
 from .lineshapes import LINESHAPES
 from .model import MAX_ORDER, MAX_PAIRS, Model
-from .spectrum import WEIGHTS
 
 METHODS = ("default", "paper")
 BACKENDS = ("compiled", "numpy")

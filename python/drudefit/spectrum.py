@@ -8,22 +8,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .base.arrays import Complex, Real, as_vector
-from .base.checks import check_choice, check_number
+from .base.arrays import Complex, Real
+from .base.checks import check_number
+from .base.columns import MAGNITUDE_LIMIT, column_of, energies_of, error_pair, sort_and_merge
 from .base.immutable import Immutable, replaced, unchecked
-from .base.units import from_energy, get_unit, to_energy
+from .base.units import eps_of_conductivity, from_energy, get_unit
+from .base.weights import errors_by_rule, usual_loss_floor
 from .errors import InputError
-
-MAX_POINTS = 1_000_000
-WEIGHTS = ("relative", "uniform", "loss")
-
-# Beyond these the fourth powers in the basis, squared in H, would overflow.
-_ENERGY_LIMITS = (1e-20, 1e12)
-_MAGNITUDE_LIMIT = 1e30
 
 
 class Spectrum(Immutable):
-    """ε at N photon energies. Build one with `from_nk`, `from_eps` or `drudefit.load`.
+    """ε at N photon energies. Build one with a `from_` method, `load` or a law.
 
     Attributes:
         energy: photon energies in eV, strictly ascending.
@@ -33,7 +28,7 @@ class Spectrum(Immutable):
         unit: the unit the data came in, used for reports and plots.
         name, citation: where the data came from.
         notes: what was understood while reading.
-        warnings: what was changed, dropped or merged while reading.
+        warnings: what was guessed, changed, dropped or merged while reading.
     """
 
     energy: Real
@@ -46,9 +41,14 @@ class Spectrum(Immutable):
     citation: str
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
+    _anchor: tuple[float, float] | None  # the energy and the n from which the rest of n is inferred
 
     def __init__(self, *args: object, **kwargs: object) -> None:
         raise InputError("build a Spectrum with Spectrum.from_nk, Spectrum.from_eps or load")
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Pickles of format version 1 have no anchor."""
+        super().__setstate__({"_anchor": None} | state)
 
     @classmethod
     def from_eps(
@@ -68,22 +68,22 @@ class Spectrum(Immutable):
         Errors are standard deviations, one for all points or one each. Without them
         `weights` applies, "relative" by default: see `with_weights`.
         """
-        energy = _energies(x, unit)
-        values = _column("eps", eps, len(energy), complex)
-        if np.abs(values).max() > _MAGNITUDE_LIMIT:
-            raise InputError(f"|eps| exceeds {_MAGNITUDE_LIMIT:g}; check the columns")
-        errors = _errors(("error_real", error_real), ("error_imag", error_imag), len(energy))
+        energy = energies_of(x, unit)
+        values = column_of("eps", eps, len(energy), complex)
+        if np.abs(values).max() > MAGNITUDE_LIMIT:
+            raise InputError(f"|eps| exceeds {MAGNITUDE_LIMIT:g}; check the columns")
+        errors = error_pair(("error_real", error_real), ("error_imag", error_imag), len(energy))
         if errors and weights is not None:
             raise InputError("give either error bars or weights=, not both")
 
         rows = len(energy)
-        energy, values, errors = _sort_and_merge(energy, values, errors)
+        energy, values, errors = sort_and_merge(energy, values, errors)
         merged = rows - len(energy)
         if errors:
             weights = "errors"
         else:
             weights = "relative" if weights is None else weights
-            errors = _weights(values, weights)
+            errors = errors_by_rule(values, weights)
         warnings = []
         if merged:
             warnings.append(f"averaged {merged} row(s) into others at the same frequency")
@@ -99,6 +99,7 @@ class Spectrum(Immutable):
             citation=str(citation),
             notes=(),
             warnings=tuple(warnings),
+            _anchor=None,
         )
 
     @classmethod
@@ -119,15 +120,15 @@ class Spectrum(Immutable):
 
         Independent errors Δn and Δk give Δε′ = 2√((nΔn)² + (kΔk)²), Δε″ = 2√((kΔn)² + (nΔk)²).
         """
-        size = len(_energies(x, unit))
+        size = len(energies_of(x, unit))
         if k is None:
             k = np.zeros(size)
             dk = dn if dk is None else dk
-        index, extinction = _column("n", n, size), _column("k", k, size)
-        if max(np.abs(index).max(), np.abs(extinction).max()) ** 0.5 > _MAGNITUDE_LIMIT**0.25:
-            raise InputError(f"n or k exceeds {_MAGNITUDE_LIMIT**0.5:g}; check the columns")
+        index, extinction = column_of("n", n, size), column_of("k", k, size)
+        if max(np.abs(index).max(), np.abs(extinction).max()) ** 0.5 > MAGNITUDE_LIMIT**0.25:
+            raise InputError(f"n or k exceeds {MAGNITUDE_LIMIT**0.5:g}; check the columns")
         real = imag = None
-        if errors := _errors(("dn", dn), ("dk", dk), size):
+        if errors := error_pair(("dn", dn), ("dk", dk), size):
             real = 2 * np.hypot(index * errors[0], extinction * errors[1])
             imag = 2 * np.hypot(extinction * errors[0], index * errors[1])
             if not real.all():
@@ -137,6 +138,65 @@ class Spectrum(Immutable):
                 )
         eps = (index + 1j * extinction) ** 2
         return cls.from_eps(x, eps, unit, real, imag, weights=weights, name=name, citation=citation)
+
+    @classmethod
+    def from_k(
+        cls,
+        x: ArrayLike,
+        k: ArrayLike,
+        unit: str,
+        n: float,
+        at: float,
+        dk: ArrayLike | None = None,
+        *,
+        weights: str | None = None,
+        name: str = "",
+        citation: str = "",
+    ) -> Spectrum:
+        """From absorption alone, and the index `n` at the one position `at`, in `unit`.
+
+        Causality supplies the rest of n, as if there were no lines outside the band. Without error
+        bars `dk`, the weights are "loss" by default.
+        """
+        from .fitting.inference import from_k
+
+        return from_k(x, k, unit, n, at, dk, weights, name, citation)
+
+    @classmethod
+    def from_conductivity(
+        cls,
+        x: ArrayLike,
+        sigma: ArrayLike,
+        unit: str,
+        *,
+        eps: ArrayLike = 1.0,
+        thickness: float | None = None,
+        weights: str | None = None,
+        name: str = "",
+        citation: str = "",
+    ) -> Spectrum:
+        """From ε = eps + iσ/(ε₀ω), with σ real or complex, and one for all points or one each.
+
+        σ is in S/m. With a `thickness` in metres it is that of a sheet, in S, and is spread over
+        that thickness, which the sheet must then have in the simulation. The weights are "loss" by
+        default.
+        """
+        energy = energies_of(x, unit)
+        bulk = column_of("sigma", sigma, len(energy), complex)
+        notes: tuple[str, ...] = ()
+        if thickness is not None:
+            thickness = check_number("thickness", thickness, positive=True)
+            notes = (f"a sheet, spread over a thickness of {thickness:g} m",)
+            if thickness > 0.1 * float(from_energy(energy.max(), "m")):
+                raise InputError(
+                    f"a thickness of {thickness:g} m is no sheet at these wavelengths; "
+                    "give it in metres, as in 0.34e-9"
+                )
+        with np.errstate(all="ignore"):
+            total = eps_of_conductivity(bulk / (thickness or 1), energy)
+        total += column_of("eps", eps, len(energy), complex)
+        data = cls.from_eps(x, total, unit, weights=weights, name=name, citation=citation)
+        return replaced(data if weights else with_loss_weights(data), notes=notes)
 
     def __len__(self) -> int:
         return len(self.energy)
@@ -173,7 +233,7 @@ class Spectrum(Immutable):
         "uniform": Δε′ = Δε″ = 1.
         "loss": Δε″ follows ε″ itself, so that weak absorption is fitted in relative terms.
         """
-        real, imag = _weights(self.eps, weights)
+        real, imag = errors_by_rule(self.eps, weights)
         return replaced(self, error_real=real, error_imag=imag, weights=weights)
 
     def __repr__(self) -> str:
@@ -189,17 +249,29 @@ def check_spectrum(data: object) -> Spectrum:
     return data
 
 
+def anchor_of(data: Spectrum) -> tuple[float, float] | None:
+    """For data that had k alone: the energy at which n was given, and that n."""
+    anchor: tuple[float, float] | None = vars(data)["_anchor"]
+    return anchor
+
+
 def select_rows(data: Spectrum, rows: slice | NDArray[Any]) -> Spectrum:
     columns = ("energy", "eps", "error_real", "error_imag")
     return replaced(data, **{name: getattr(data, name)[rows] for name in columns})
 
 
-def with_loss_weights(data: Spectrum, least: float) -> Spectrum:
-    """The "loss" rule, with Δε″ no lower than the share `least` of Δε′."""
-    size, _ = _weights(data.eps, "relative")
-    return replaced(
-        data, error_real=size, error_imag=_loss_errors(data.eps, size, least), weights="loss"
-    )
+def with_loss_weights(data: Spectrum, least: Real | float | None = None) -> Spectrum:
+    """The "loss" rule, with Δε″ no lower than the share `least` of Δε′, or than the usual one."""
+    least = usual_loss_floor(data.eps) if least is None else least
+    real, imag = errors_by_rule(data.eps, "loss", least)
+    return replaced(data, error_real=real, error_imag=imag, weights="loss")
+
+
+def has_eased_loss(data: Spectrum) -> bool:
+    """Whether the weights are "loss", but laxer than that rule, and so were not the user's."""
+    if data.weights != "loss":
+        return False
+    return bool((data.error_imag > 2 * errors_by_rule(data.eps, "loss")[1]).any())
 
 
 def have_error_bars(spectra: Sequence[Spectrum]) -> bool:
@@ -250,91 +322,3 @@ def summary_of(data: Spectrum) -> str:
 def refractive_index(eps: Complex) -> Complex:
     """The root of ε with n ≥ 0. Adding zero keeps a lossless metal (ε″ = −0) at k > 0."""
     return np.sqrt(eps + 0j)
-
-
-def _energies(x: ArrayLike, unit: str) -> Real:
-    positions = as_vector("x", x)
-    if len(positions) == 0:
-        raise InputError("the data are empty; give at least one point")
-    if len(positions) > MAX_POINTS:
-        raise InputError(
-            f"{len(positions):,} points is past the limit of {MAX_POINTS:,}; thin the data"
-        )
-    if positions.min() <= 0:
-        raise InputError(
-            f"x[{np.argmin(positions)}] is {positions.min():g}, but frequencies and wavelengths "
-            "must be positive; remove that row"
-        )
-    energy = to_energy(positions, unit)
-    if energy.min() < _ENERGY_LIMITS[0] or energy.max() > _ENERGY_LIMITS[1]:
-        raise InputError(
-            f"the photon energies run from {energy.min():.3g} to {energy.max():.3g} eV, outside "
-            f"{_ENERGY_LIMITS[0]:g} to {_ENERGY_LIMITS[1]:g} eV; check the unit"
-        )
-    return energy
-
-
-def _column(name: str, values: ArrayLike, size: int, dtype: type = float) -> NDArray[Any]:
-    column = as_vector(name, values, dtype)
-    if np.ndim(values) == 0:
-        return np.repeat(column, size)
-    if len(column) != size:
-        raise InputError(f"{name} has length {len(column)} but x has {size}; they must be equal")
-    return column
-
-
-def _errors(
-    first: tuple[str, ArrayLike | None], second: tuple[str, ArrayLike | None], size: int
-) -> list[Real]:
-    """Both named error columns, checked, or an empty list if neither is given."""
-    errors = []
-    for name, values in (first, second):
-        if values is not None:
-            column = _column(name, values, size)
-            errors.append(column)
-            bad = (column < 1 / _MAGNITUDE_LIMIT) | (column > _MAGNITUDE_LIMIT)
-            if bad.any():
-                raise InputError(
-                    f"{name}[{np.argmax(bad)}] is {column[bad][0]:g}, but errors must be positive "
-                    f"({1 / _MAGNITUDE_LIMIT:g} to {_MAGNITUDE_LIMIT:g}); correct it, or leave "
-                    "the errors out"
-                )
-    if len(errors) == 1:
-        raise InputError(f"give both {first[0]} and {second[0]}, or neither")
-    return errors
-
-
-def _sort_and_merge(
-    energy: Real, eps: Complex, errors: list[Real]
-) -> tuple[Real, Complex, list[Real]]:
-    if (energy[1:] > energy[:-1]).all():
-        return energy, eps, errors
-    # Ties are ordered too, so that not even rounding depends on the order of the rows.
-    order = np.lexsort((*errors, eps.imag, eps.real, energy))
-    energy, eps = energy[order], eps[order]
-    errors = [error[order] for error in errors]
-    first = np.flatnonzero(np.diff(energy, prepend=0.0))
-    if len(first) == len(energy):
-        return energy, eps, errors
-    weights = [error**-2 for error in errors] or [np.ones(len(energy))] * 2
-    totals = [np.add.reduceat(weight, first) for weight in weights]
-    real = np.add.reduceat(eps.real * weights[0], first) / totals[0]
-    imag = np.add.reduceat(eps.imag * weights[1], first) / totals[1]
-    merged_errors = [total**-0.5 for total in totals] if errors else []
-    return energy[first], real + 1j * imag, merged_errors
-
-
-def _weights(eps: Complex, rule: str) -> list[Real]:
-    if check_choice("weights", rule, WEIGHTS) == "uniform":
-        return [np.ones(len(eps))] * 2
-    size = np.abs(eps)
-    typical = float(np.median(size))
-    size = np.maximum(size, 0.1 * (typical if 1 / _MAGNITUDE_LIMIT < typical < 1 else 1))
-    if rule == "relative":
-        return [size, size]
-    return [size, _loss_errors(eps, size, 1e-5)]
-
-
-def _loss_errors(eps: Complex, size: Real, least: float) -> Real:
-    """A loss that is 10% off counts as much as an ε′ that is 1% off."""
-    return np.asarray(np.clip(10 * np.abs(eps.imag), least * size, size))

@@ -17,6 +17,7 @@ from ..search.misfit import LOSSLESS_ENOUGH, looks_like_noise, needs_loss, size_
 from ..search.solution import Solution
 from ..spectrum import (
     Spectrum,
+    gap_at,
     have_error_bars,
     position_of,
     span_of,
@@ -29,6 +30,7 @@ _POOR = 0.05  # a misfit above this fraction of the data's own size asks for an 
 _BEYOND_ERROR_BARS = 3  # and so does an S above this, where a perfect model has 1
 _NEARLY_CONSTANT = 0.05  # of |ε|: a variation so small that missing all of it would not be poor
 _MISSED = 0.25  # of that variation
+_SPARSE = 0.25
 _HOLDS = 0.01
 _MOST_LISTED = 8
 
@@ -135,7 +137,8 @@ def _missed_lines(solution: Solution, data: Spectrum, residual: Complex) -> Iter
     # Noise and rounding miss every row about alike.
     is_noise = missed[row] < (10 if _is_noise(solution) else 6) * np.median(missed)
     is_within_errors = data.weights == "errors" and abs(residual[row]) < 5
-    if missed[row] > _MISSED * variation and not is_noise and not is_within_errors:
+    is_sparse = gap_at(data, data.energy[row]) > _SPARSE * data.energy[row]  # it shows no lines
+    if missed[row] > _MISSED * variation and not (is_noise or is_within_errors or is_sparse):
         yield (
             f"ε is nearly constant, so S is small although the model misses lines: at "
             f"{position_of(data, data.energy[row])} it is off by {missed[row] / variation:.0%} of "

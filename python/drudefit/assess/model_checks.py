@@ -10,7 +10,7 @@ from ..core.ringing import Bulge, bulges_of
 from ..lineshapes import LINESHAPES
 from ..model import Model, hazards_of
 from ..options import Options
-from ..spectrum import Spectrum, gap_at, position_of, refractive_index, span_of
+from ..spectrum import Spectrum, anchor_of, gap_at, position_of, refractive_index, span_of
 from .loss import loss_warnings
 
 _MOST_LISTED = 3
@@ -24,6 +24,7 @@ def check_models(
     for number, (model, data) in enumerate(zip(models, spectra, strict=True), 1):
         bulges = bulges_of(model, data)
         messages = [
+            *_inferred(data),
             *([] if proved else hazards_of(model)),
             *_ringing(model, data, bulges),
             *_narrow_poles(model, data),
@@ -36,6 +37,14 @@ def check_models(
 
 def of_spectrum(number: int, spectra: Sequence[Spectrum], message: str) -> str:
     return f"spectrum {number}: {message}" if len(spectra) > 1 else message
+
+
+def _inferred(data: Spectrum) -> Iterator[str]:
+    if anchor := anchor_of(data):
+        yield (
+            f"n is inferred from k and from n = {anchor[1]:g} at {position_of(data, anchor[0])}, "
+            "not measured; lines outside the band of k are unknown, and would tilt n across it"
+        )
 
 
 def _ringing(model: Model, data: Spectrum, bulges: list[Bulge]) -> Iterator[str]:

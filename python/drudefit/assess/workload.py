@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
+from ..base.columns import MAX_POINTS
 from ..core.constraints import counts_of
 from ..core.coordinates import Poles
 from ..options import Options
 from ..search.order import DEFAULT_MAX_ORDER
 from ..search.strategy import make_descender, shows_no_loss
-from ..spectrum import MAX_POINTS, Spectrum
+from ..spectrum import Spectrum
 
 # Time grows about as effort × order³. A default search up to its highest order is the unit, and
 # takes a second or so.

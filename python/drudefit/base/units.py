@@ -18,6 +18,7 @@ HBAR = PLANCK / (2 * math.pi)  # eV s
 HC = PLANCK * LIGHT_SPEED  # eV m
 
 VACUUM_PERMITTIVITY = 8.8541878188e-12  # F/m, CODATA 2022
+HARTREE = 27.211386245981  # eV, CODATA 2022
 
 
 class Unit(NamedTuple):
@@ -39,6 +40,8 @@ UNITS = {
         Unit("eV", "eV", "energy", 1.0),
         Unit("meV", "meV", "energy", 1e-3),
         Unit("keV", "keV", "energy", 1e3),
+        Unit("hartree", "Ha", "energy", HARTREE),
+        Unit("rydberg", "Ry", "energy", HARTREE / 2),
         Unit("angstrom", "Å", "wavelength", HC * 1e10),
         Unit("nm", "nm", "wavelength", HC * 1e9),
         Unit("um", "µm", "wavelength", HC * 1e6),
@@ -57,6 +60,8 @@ UNITS = {
 
 _OTHER_SPELLINGS = {
     "eV": "electronvolt electronvolts",
+    "hartree": "ha hartrees e_h",
+    "rydberg": "ry ryd rydbergs",
     "angstrom": "a å aa ang angstroms ångström ångstrom angström",
     "nm": "nanometer nanometers nanometre nanometres",
     "um": "μm micron microns micrometer micrometers micrometre micrometres",
@@ -98,3 +103,8 @@ def from_energy(energy: ArrayLike, unit: str) -> NDArray[Any]:
     if found.is_wavelength:
         return to_energy(energy, unit)
     return np.asarray(np.divide(energy, found.factor))
+
+
+def eps_of_conductivity(sigma: ArrayLike, energy: ArrayLike) -> NDArray[Any]:
+    """iσ/(ε₀ω), for σ in S/m."""
+    return np.asarray(1j * HBAR / VACUUM_PERMITTIVITY * np.divide(sigma, energy))

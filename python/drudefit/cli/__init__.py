@@ -18,6 +18,7 @@ from ..errors import DrudefitWarning, InputError
 from .evaluate import evaluate
 from .export import export
 from .fit import fit
+from .laws import laws
 from .output import as_flags
 from .plot import plot
 from .scan import scan
@@ -26,7 +27,7 @@ from .show import show
 
 
 @click.group(
-    commands=[fit, search, show, evaluate, export, plot, scan],
+    commands=[fit, search, laws, show, evaluate, export, plot, scan],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, prog_name="drudefit")

@@ -3,15 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
 import click
 
 from ..errors import InputError
 from ..lineshapes import LINESHAPES
-
-if TYPE_CHECKING:
-    from ..spectrum import Spectrum
 
 F = TypeVar("F", bound=Callable[..., Any])
 Keywords = dict[str, Any]
@@ -31,22 +28,43 @@ floor_option = click.option(
     "--floor", is_flag=True, help="Also give the least S that any passive model can reach."
 )
 
-_READING = ("unit", "columns", "k_source", "sheet", "between", "weights")
+_READING = (
+    "unit",
+    "columns",
+    "k_source",
+    "sheet",
+    "component",
+    "n",
+    "at",
+    "keep_sign",
+    "between",
+    "weights",
+)
 reading_options = _group(
     click.option("--unit", help="Unit of the file's first column: nm, um, eV, cm-1, THz, ..."),
     click.option("--columns", metavar="ROLES", help="Role of each column, as in x,n,k,dn,dk."),
-    click.option("--k-source", metavar="FILE", help="A second file, holding k."),
+    click.option("--k-source", metavar="FILE", help="A second file, holding k, α or ε″."),
     click.option("--sheet", help="The sheet of a workbook."),
+    click.option(
+        "--component",
+        metavar="AXES",
+        help="Of a tensor: xx, yy, zz, o or e; several, or all, with --joint.",
+    ),
+    click.option("--n", type=float, help="For data with k alone: n at the position --at."),
+    click.option("--at", metavar="POSITION", help="In the unit of the data, or as in 589nm."),
+    click.option(
+        "--keep-sign", is_flag=True, default=None, help="Take a negative loss as gain, unconverted."
+    ),
     click.option(
         "--between",
         type=(float, float, str),
         metavar="LOW HIGH UNIT",
-        help="Use only this range, as in 400 1000 nm.",
+        help="Use only this range, as in 400 1000 nm. For a law, its band.",
     ),
     click.option(
         "--weights",
         type=click.Choice(["relative", "uniform", "loss"]),
-        help="Weigh by this rule. Default: error bars, or else relative.",
+        help="Weigh by this rule. Default: error bars, or else a rule that suits the data.",
     ),
 )
 
@@ -90,15 +108,3 @@ def split(given: Keywords) -> tuple[Keywords, Keywords]:
     if "weights" in reading:  # so that a solver does not choose its own
         given["weights"] = reading["weights"]
     return reading, given
-
-
-def read(source: str, reading: Keywords) -> Spectrum:
-    from ..present.saved import is_result
-    from ..readers.loading import load
-
-    if is_result(source):
-        raise InputError(
-            f"{source} is a saved result, not data; give it to show, export or --start"
-        )
-    data = load(source, **{name: value for name, value in reading.items() if name != "between"})
-    return data.between(*reading["between"]) if "between" in reading else data

@@ -13,11 +13,11 @@ from .arguments import (
     floor_option,
     json_option,
     model_options,
-    read,
     reading_options,
     split,
 )
 from .protection import force_option, protect
+from .sources import read, read_one
 
 
 @click.command()
@@ -51,7 +51,7 @@ from .protection import force_option, protect
 @click.option(
     "-o", "--output", "target_file", metavar="FILE", help="Write the export here instead."
 )
-@click.option("--joint", is_flag=True, help="Fit all sources with shared poles.")
+@click.option("--joint", is_flag=True, help="Fit all sources or components with shared poles.")
 @click.option("--out-dir", metavar="DIR", help="Save each result here; a rerun resumes.")
 @click.option("--workers", type=int, help="Processes for many sources. Default: all cores.")
 @force_option
@@ -71,7 +71,7 @@ def fit(
     as_json: bool,
     **given: Any,
 ) -> int:
-    """Fit a file or a database key, or many of them.
+    """Fit a file, a database key or a law (see `drudefit laws`), or many of them.
 
     With no size given, poles are added for as long as they pay.
     """
@@ -103,7 +103,11 @@ def fit(
     if as_json and export and not target_file:
         raise click.UsageError("--json and --export both print; give -o FILE for the export")
 
-    spectra, checked = prepare([read(source, reading) for source in sources], options)
+    if joint:
+        given_spectra = [data for source in sources for data in read(source, reading)]
+    else:
+        given_spectra = [read_one(sources[0], reading)]
+    spectra, checked = prepare(given_spectra, options)
     with output.progress("fitting, order") as progress:
         result = run(
             JointResult if joint else FitResult, spectra, checked, progress, output.announce

@@ -19,8 +19,8 @@ from ..base.text import inert
 from ..errors import DrudefitWarning, InputError
 from ..export import FORMATS
 from ..fitting.calls import prepare
-from ..fitting.for_solver import loss_weightings
 from ..fitting.pipeline import run
+from ..fitting.weighting import weightings
 from ..options import Options
 from ..present import report
 from ..present.saved import is_current, load_result
@@ -29,8 +29,9 @@ from ..spectrum import Spectrum
 from ..studies.batch import failure
 from ..studies.parallel import map_in_order
 from . import output
-from .arguments import Keywords, read
+from .arguments import Keywords
 from .protection import protect
+from .sources import read_one
 
 Item = tuple[str, str]  # a source, and the stem of its files
 
@@ -67,7 +68,7 @@ class Job:
         protect([source, *outputs.other_inputs], [path, export], outputs.force, table)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", DrudefitWarning)
-            data = read(source, self.reading)
+            data = read_one(source, self.reading)
             earlier = self._earlier(path)
             is_done = path and self._is_for(earlier, data) and is_current(path)
             kept = earlier if is_done else None
@@ -94,9 +95,8 @@ class Job:
     def _is_for(self, earlier: BaseResult | None, data: Spectrum) -> bool:
         if not isinstance(earlier, FitResult) or earlier.options != self.options:
             return False
-        # A fit for a solver may have changed the weights.
-        weighed = (each for (each,) in loss_weightings([data], self.options))
-        return earlier.data == data or earlier.data in weighed
+        # The fit may have changed the weights.
+        return any(earlier.data == each for (each,) in weightings([data], self.options))
 
 
 def _other_data(earlier: BaseResult, data: Spectrum) -> str | None:

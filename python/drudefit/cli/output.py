@@ -27,8 +27,14 @@ if TYPE_CHECKING:
 
 _FLAGS = (
     "unit|columns|k_source|sheet|weights|drude|lorentz|debye|ohm|max_order|target|eps_inf_min|"
-    "max_pole|start|method|lineshape|effort|eps_inf|solver|resolution|cell_size|courant"
+    "max_pole|start|method|lineshape|effort|eps_inf|solver|resolution|cell_size|courant|"
+    "component|n|at"
 )
+_SWITCHES = {
+    "passive=False": "--no-passive",
+    "robust=True": "--robust",
+    "keep_sign=True": "--keep-sign",
+}
 
 
 def as_flags(message: str) -> str:
@@ -37,7 +43,8 @@ def as_flags(message: str) -> str:
     def flag(match: re.Match[str]) -> str:
         return f"--{match[1].replace('_', '-')}{' ' * bool(match[2])}"
 
-    message = message.replace("passive=False", "--no-passive").replace("robust=True", "--robust")
+    for keyword, switch in _SWITCHES.items():
+        message = message.replace(keyword, switch)
     return re.sub(rf"\b({_FLAGS})=(?=([\w\"']?))", flag, message)
 
 
@@ -47,11 +54,12 @@ def announce(warning: str) -> None:
 
 
 def remarks(data: Spectrum) -> Iterator[str]:
-    """What was understood and what was changed while reading."""
+    """The source, and what the top of a report leaves out of the notes."""
+    from ..readers.log import is_reading
+
     if data.citation:
         yield f"source: {data.citation}"
-    yield from (f"read: {as_flags(note)}" for note in data.notes)
-    yield from (f"warning: {as_flags(warning)}" for warning in data.warnings)
+    yield from (f"read: {as_flags(note)}" for note in data.notes if not is_reading(note))
 
 
 def print_json(value: Any) -> None:

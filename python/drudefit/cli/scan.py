@@ -7,8 +7,9 @@ from typing import Any
 import click
 
 from . import output
-from .arguments import json_option, model_options, read, reading_options, split
+from .arguments import json_option, model_options, reading_options, split
 from .protection import force_option, protect
+from .sources import read_one
 
 
 @click.command()
@@ -45,7 +46,7 @@ def scan(
 
     protect([source, given["k_source"]], [figure], force)
     reading, options = split(given)
-    data = read(source, reading)
+    data = read_one(source, reading)
     with output.progress("scanning") as progress:
         found = run(progress, data, drude, lorentz or None, limits, steps, options, output.announce)
     if figure:
@@ -61,4 +62,6 @@ def scan(
             }
         )
     else:
-        click.echo(report.as_text([*report_of(found, target), *output.remarks(data)]))
+        top = report.of_reading(data, output.as_flags)
+        heading, *rest = report_of(found, target)
+        click.echo(report.as_text([heading, *top, *rest, *output.remarks(data)]))

@@ -9,7 +9,8 @@ import click
 
 from ..errors import InputError
 from . import output
-from .arguments import floor_option, json_option, read, reading_options, split
+from .arguments import floor_option, json_option, reading_options, split
+from .sources import read_one
 
 
 @click.command()
@@ -18,7 +19,7 @@ from .arguments import floor_option, json_option, read, reading_options, split
 @floor_option
 @json_option
 def show(source: str, floor: bool, as_json: bool, **given: Any) -> None:
-    """Report a saved result (.json), or how a file or key is read."""
+    """Report a saved result (.json), or how a file, a key or a law is read."""
     from ..assess.diagnosis import recheck
     from ..base.units import from_energy, get_unit
     from ..present import report
@@ -36,7 +37,7 @@ def show(source: str, floor: bool, as_json: bool, **given: Any) -> None:
         return
     if floor:
         raise InputError("--floor is for a saved result; for data, give it to fit")
-    data = read(source, split(given)[0])
+    data = read_one(source, split(given)[0])
     if as_json:
         columns = {"energy_eV": data.energy, "n": data.nk.real, "k": data.nk.imag}
         output.print_json(output.describe(data) | {k: v.tolist() for k, v in columns.items()})
@@ -46,4 +47,5 @@ def show(source: str, floor: bool, as_json: bool, **given: Any) -> None:
         index, eps = data.nk[row], data.eps[row]
         cells = from_energy(data.energy[row], data.unit), index.real, index.imag, eps.real, eps.imag
         table.append(tuple(f"{cell:.6g}" for cell in cells))
-    click.echo(report.as_text([report.of_data(data), table, *output.remarks(data)]))
+    top = report.of_data(data), *report.of_reading(data, output.as_flags)
+    click.echo(report.as_text([*top, table, *output.remarks(data)]))

@@ -9,10 +9,10 @@ from numpy.typing import ArrayLike
 
 from ..base.arrays import Real, as_vector
 from ..base.checks import check_count
+from ..base.columns import MAX_POINTS
 from ..base.units import from_energy, get_unit
 from ..errors import InputError
 from ..model import Model
-from ..spectrum import MAX_POINTS
 from .origin import Origin
 from .term_forms import by_axis
 

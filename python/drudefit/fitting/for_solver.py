@@ -1,4 +1,4 @@
-"""What `solver=` changes: the terms, the grid as a constraint, and the weight of weak loss."""
+"""What `solver=` changes: the terms, and the grid as a constraint."""
 
 from __future__ import annotations
 
@@ -20,12 +20,9 @@ from ..search.descent import Descender
 from ..search.growth import Growth
 from ..search.needs import Needs
 from ..search.solution import Solution
-from ..spectrum import Spectrum, have_error_bars, top_energy, with_loss_weights
+from ..spectrum import Spectrum, have_error_bars, top_energy
 
 _MARGIN = 0.98  # the fit is for a grid this much coarser, and takes this much of its headroom
-# The least Δε″ over |ε|, from strict to lax. Under the first, k is right down to about 1e-4.
-_LOSS_FLOORS = (3e-4, 1e-2, 1e-1)
-_TRANSPARENT = 1e-5  # k
 _BINDS, _COSTLY = 1.1, 1.5  # factors in S by which a grid is felt, and is worth a warning
 _NEGLIGIBLE = 5e-3  # an S of which no factor matters
 _FINER = (1.25, 1.5, 2, 3, 4, 6, 10, 20, 50)
@@ -113,18 +110,6 @@ def _constrained(constraints: Constraints, solver: Solver, grid: Grid) -> Constr
         damping=constraints.damping if solver.overdamped else Damping.UNDERDAMPED,
         max_pole=min(constraints.max_pole, solver.highest_pole * nyquist),
     )
-
-
-def loss_weightings(spectra: Sequence[Spectrum], options: Options) -> Iterator[list[Spectrum]]:
-    """The data under ever laxer weights of weak loss. Nothing, if their own weights are to stay."""
-    if options.solver is None or options.weights is not None:
-        return
-    if any(data.weights != "relative" for data in spectra):
-        return
-    if all(data.nk.imag.max() < _TRANSPARENT for data in spectra):
-        return
-    for least in _LOSS_FLOORS:
-        yield [with_loss_weights(data, least) for data in spectra]
 
 
 def cost_of_grid(solution: Solution, options: Options) -> Iterator[str]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import warnings
 from collections import Counter
 from collections.abc import Callable, Sequence
@@ -20,6 +21,7 @@ from ..search.descent import Descender
 from ..search.solution import Outcome, Solution
 from ..spectrum import Spectrum, without_rows
 from . import for_solver
+from .weighting import weightings
 
 # A robust fit is repeated without the rows that it shows to be bad, at most this often.
 _ROBUST_REFITS = 2
@@ -56,11 +58,14 @@ def run(
     for message in workload.warnings_at_start(spectra, options):
         announce(message)
 
+    minds_loss = all(data.weights == "loss" for data in spectra)
+    as_weighed = dataclasses.replace(options, weights="loss") if minds_loss else options
+
     def attempt(weighed: Sequence[Spectrum]) -> _Attempt:
         rows = list(map(without_rows, weighed, outliers)) if options.robust else weighed
         descender = for_solver.make_descender(rows, options, tally)
         lossless = strategy.shows_no_loss(descender, options)
-        outcome = strategy.search(descender, options, lossless, progress)
+        outcome = strategy.search(descender, as_weighed, lossless, progress)
         return _Attempt(weighed, descender, lossless, outcome)
 
     last = _best_weighed(spectra, options, attempt)
@@ -90,16 +95,17 @@ def _best_weighed(
     spectra: Sequence[Spectrum], options: Options, attempt: Callable[[Sequence[Spectrum]], _Attempt]
 ) -> _Attempt:
     """Under the strictest weights of weak loss that do not spoil the rest of ε."""
+    *stricter, laxest = weightings(spectra, options)
     plain = None
-    for weighed in for_solver.loss_weightings(spectra, options):
+    for weighed in stricter:
         strict = attempt(weighed)
         misfit = _relative_misfit(strict.outcome.best)
         if misfit <= _ALWAYS_AFFORDABLE:
             return strict
-        plain = plain or attempt(spectra)
+        plain = plain or attempt(laxest)
         if misfit <= _AFFORDABLE * plain.outcome.best.S:
             return strict
-    return plain or attempt(spectra)
+    return plain or attempt(laxest)
 
 
 def _relative_misfit(solution: Solution) -> float:

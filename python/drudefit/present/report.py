@@ -12,8 +12,9 @@ from ..base.text import inert
 from ..export.solvers import describe_grid, grid_of, solver_named
 from ..model import Model
 from ..options import Options
+from ..readers.log import is_reading
 from ..result import BaseResult, Contents, contents_of, misfits_of
-from ..spectrum import Spectrum, have_error_bars, summary_of
+from ..spectrum import Spectrum, anchor_of, have_error_bars, position_of, summary_of
 
 Table = list[tuple[str, ...]]  # the first row is the header
 Block = str | Table
@@ -26,6 +27,7 @@ def of_result(
     spectra, models, fitted = contents.spectra, contents.models, contents.fitted
     for data in spectra:
         yield of_data(data)
+        yield from of_reading(data, reword)
     quality = f"S = {result.S:.5g}"
     if have_error_bars(spectra):
         quality += f" (a perfect model: {result.S_expected:.3g})"
@@ -77,6 +79,21 @@ def _of_grid(options: Options, spectra: Sequence[Spectrum]) -> str:
 
 def of_data(data: Spectrum) -> str:
     return f"{data.name or 'data'}: {summary_of(data)}"
+
+
+def of_reading(data: Spectrum, reword: Callable[[str], str] = str) -> Iterator[str]:
+    """How the data were understood, which no misfit would show to be wrong."""
+    readings = [f"  {note}" for note in data.notes if is_reading(note)]
+    yield from readings
+    if readings or anchor_of(data):
+        row = len(data) // 2
+        index, eps = data.nk[row], data.eps[row]
+        yield (
+            f"  at {position_of(data, data.energy[row])}: n = {index.real:.4g}"
+            f"{' (inferred)' if anchor_of(data) else ''}, k = {index.imag:.4g} "
+            f"(ε′ = {eps.real:.4g}, ε″ = {eps.imag:.4g})"
+        )
+    yield from (f"  warning: {reword(warning)}" for warning in data.warnings)
 
 
 def of_parameters(model: Model, uncertainty: Uncertainty | None = None) -> Table:

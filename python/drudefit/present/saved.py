@@ -17,6 +17,7 @@ from ..base.checks import check_choice, check_count, check_number
 from ..base.immutable import replaced
 from ..base.units import get_unit
 from ..base.version import __version__
+from ..base.weights import WEIGHTS
 from ..base.writing import PathLike, write_atomically
 from ..errors import InputError
 from ..model import Model, residuals_of, rms
@@ -31,7 +32,7 @@ from ..result import (
     contents_of,
     make_result,
 )
-from ..spectrum import WEIGHTS, Spectrum
+from ..spectrum import Spectrum
 
 FORMAT, VERSION = "drudefit-result", 2
 _KINDS: dict[str, type[FitResult | JointResult]] = {"single": FitResult, "joint": JointResult}
@@ -64,7 +65,9 @@ def plain(value: Any) -> Any:
         if value.dtype == complex:
             value = np.stack((value.real, value.imag), -1)
         return value.tolist()
-    if isinstance(value, Model | Spectrum) or dataclasses.is_dataclass(value):
+    if isinstance(value, Spectrum):
+        return {name.removeprefix("_"): plain(item) for name, item in vars(value).items()}
+    if isinstance(value, Model) or dataclasses.is_dataclass(value):
         return plain(vars(value))
     if isinstance(value, BestOfOrder | Search | WorstError):
         return plain(value._asdict())
@@ -222,4 +225,12 @@ def _spectrum(stored: dict[str, Any]) -> Spectrum:
         citation=str(stored["citation"]),
         notes=tuple(map(str, stored["notes"])),
         warnings=tuple(map(str, stored["warnings"])),
+        _anchor=_anchor(stored.get("anchor")),
     )
+
+
+def _anchor(stored: Any) -> tuple[float, float] | None:
+    if stored is None:
+        return None
+    energy, n = (check_number("anchor", number, positive=True) for number in stored)
+    return energy, n

@@ -4,45 +4,65 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from ..base.arrays import Real
 from ..base.units import Unit, from_energy, to_energy
 from ..errors import InputError
-from ..spectrum import Spectrum
-from .curves import Curve, nk_spectrum, report_gain
+from ..spectrum import Spectrum, with_loss_weights
+from .curves import Anchor, Curve, k_spectrum, nk_spectrum, on_one_grid, refuse_anchor, report_gain
 from .log import Log
+from .plausibility import check_reading
+from .tables.quantities import LOSSES, QUANTITIES, as_basic, best_pair, loss_beside
 from .tables.series import Series
 
+_SYMBOLS = {"eps1": "ε′", "eps2": "ε″", "tand": "tan δ", "n": "n", "k": "k"}
+_RADIO_LOSSES = {"tand", "sigma"}  # Whoever tabulates these cares for the loss, however weak.
 
-def assemble(series: Sequence[Series], log: Log) -> Spectrum:
+
+class Choices(NamedTuple):
+    """The options of `load` that bear on the values."""
+
+    anchor: Anchor | None = None
+    keep_sign: bool = False
+    two_files: bool = False  # Then n may go with ε″, and ε′ with k.
+
+
+def assemble(series: Sequence[Series], choices: Choices, log: Log) -> Spectrum:
+    pair = best_pair({one.quantity for one in series})
+    series = [one for one in series if pair is None or one.quantity in pair]
+    found = list(dict.fromkeys(one.quantity for one in series))
+    real = [name for name in found if name not in LOSSES]
+    loss = [name for name in found if name in LOSSES]
+    is_usable = len(real) == 1 and (not loss or (choices.two_files and len(loss) == 1))
+    is_k_alone = not real and len(loss) == 1 and QUANTITIES[loss[0]] == "k"
+    if not (pair or is_usable or is_k_alone):
+        raise InputError(_incomplete(found, real))
+    log.notes += [one.reading for one in series if one.reading]
+    check_reading(series, log)
+
     unit = series[0].unit
-    curves = {
-        quantity: _join(quantity, [_in(unit, s) for s in series if s.quantity == quantity], log)
-        for quantity in dict.fromkeys(s.quantity for s in series)
-    }
-    found = sorted(curves)
-    if found not in (["n"], ["k", "n"], ["eps1"], ["eps1", "eps2"], ["eps1", "tand"]):
-        raise InputError(
-            "the file has k only; load the file that holds n, and give this one as k_source="
-            if found == ["k"]
-            else f"the file has {' and '.join(found)}, but needs n and k, or eps1 with eps2 or "
-            "tand; choose the columns with columns="
-        )
+    curves = {name: _curve(name, series, unit, log) for name in found}
     if len({curve.errors is None for curve in curves.values()}) > 1:
         raise InputError(
             f"only one of {' and '.join(found)} has errors; add the other's, "
             "or skip the error column with columns="
         )
-    if "eps1" in curves:
-        return _eps_spectrum(curves, unit, log)
-    n, k = curves["n"], curves.get("k")
-    if k is None:
-        _check_single_block(n)
-    else:
-        k = k._replace(values=_as_loss("k", k.values, "n − ik", log))
-    return nk_spectrum(n, k, unit.name, log)
+    if len(found) == 1:
+        _check_single_block(curves[found[0]], found[0])
+    if not real:
+        k = _as_loss("k", curves[loss[0]], choices, log)
+        otherwise = ", or load the file that holds n and give this one as k_source="
+        return k_spectrum(k, unit.name, choices.anchor, log, otherwise)
+    refuse_anchor(choices.anchor)
+    names = QUANTITIES[real[0]], QUANTITIES[(loss or [loss_beside(real[0])])[0]]
+    data = _spectrum(curves[real[0]], curves[loss[0]] if loss else None, names, unit, choices, log)
+    if _RADIO_LOSSES & set(loss) and data.weights != "errors":
+        log.notes.append('the loss is given as such, so the weights are "loss" unless set')
+        return with_loss_weights(data)
+    return data
 
 
 def overlap(first: Series, second: Series) -> bool:
@@ -50,11 +70,28 @@ def overlap(first: Series, second: Series) -> bool:
     return bool(max(x.min(), other.min()) <= min(x.max(), other.max()) * (1 + 1e-6))
 
 
+def _incomplete(found: Sequence[str], real: Sequence[str]) -> str:
+    if not real:
+        return (
+            f"the file has {' and '.join(found)} but no real part; load the file that holds it, "
+            "and give this one as k_source="
+        )
+    return (
+        f"the file has {' and '.join(found)}, which are no pair such as n and k, or eps1 and eps2; "
+        "choose the columns with columns="
+    )
+
+
+def _curve(quantity: str, series: Sequence[Series], unit: Unit, log: Log) -> Curve:
+    """As n, k, eps1, eps2 or tand."""
+    curve = _join(quantity, [_in(unit, one) for one in series if one.quantity == quantity], log)
+    return as_basic(quantity, curve, to_energy(curve.x, unit.name))
+
+
 def _in(unit: Unit, series: Series) -> Curve:
     if series.unit == unit:
         return series.curve
-    x = from_energy(to_energy(series.curve.x, series.unit.name), unit.name)
-    return Curve(x, series.curve.values, series.curve.errors)
+    return Curve(from_energy(series.energy, unit.name), series.curve.values, series.curve.errors)
 
 
 def _join(quantity: str, blocks: list[Curve], log: Log) -> Curve:
@@ -76,49 +113,99 @@ def _join(quantity: str, blocks: list[Curve], log: Log) -> Curve:
     return Curve(x, values, np.concatenate(errors) if errors else None)
 
 
-def _check_single_block(n: Curve) -> None:
-    """Refuses a second sweep that is mostly 30% or more off the first, as k would be."""
-    steps = np.sign(np.diff(n.x))
+def _check_single_block(curve: Curve, quantity: str) -> None:
+    """Refuses a second sweep that is mostly 30% or more off the first, as the loss would be."""
+    x, values = curve.x, curve.values
+    steps = np.sign(np.diff(x))
     restarts = np.flatnonzero(steps == -np.sign(steps.sum())) + 1
-    if len(restarts) != 1 or not 1 < restarts[0] < len(n.x) - 1:
+    if quantity in LOSSES or len(restarts) != 1 or not 1 < restarts[0] < len(x) - 1:
         return
-    first = np.argsort(n.x[: restarts[0]])
+    first = np.argsort(x[: restarts[0]])
     later = slice(restarts[0], None)
-    earlier = np.interp(n.x[later], n.x[first], n.values[first], left=np.nan, right=np.nan)
-    gaps = np.abs(n.values[later] - earlier) - 0.3 * np.abs(earlier)
+    earlier = np.interp(x[later], x[first], values[first], left=np.nan, right=np.nan)
+    gaps = np.abs(values[later] - earlier) - 0.3 * np.abs(earlier)
     if np.count_nonzero(gaps > 0) > np.count_nonzero(gaps <= 0):
         raise InputError(
-            "the positions run twice, as if k followed n; put a header such as 'x,k' above "
-            "the second block, or move it to a file for k_source="
+            f"the positions run twice, as if the loss followed {quantity}; put a header above each "
+            "block, or move the second to a file for k_source="
         )
 
 
-def _as_loss(name: str, values: Real, convention: str, log: Log) -> Real:
-    if values.max() > 0 or values.min() == 0:
-        return values
+def _spectrum(
+    real: Curve, loss: Curve | None, names: tuple[str, str], unit: Unit, choices: Choices, log: Log
+) -> Spectrum:
+    if loss is not None:
+        symbols = _SYMBOLS[names[0]], _SYMBOLS[names[1]]
+        if names[1] != "tand":
+            loss = _as_loss(symbols[1], loss, choices, log)
+        real, loss = on_one_grid(real, loss, symbols, unit.name, log)
+    real, loss = _without_padding(real, loss, names[0], unit, log)
+    if loss is not None and names[1] != loss_beside(names[0]):
+        loss = _converted(real, loss, names)
+        if names[1] == "tand":
+            loss = _as_loss(_SYMBOLS[loss_beside(names[0])], loss, choices, log)
+    if names[0] == "n":
+        return nk_spectrum(real, loss, unit.name, log)
+    if loss is None:
+        log.notes.append("no ε″ is given, so the material is taken as lossless")
+        loss = real._replace(values=np.zeros(len(real.x)))
+    report_gain("ε″", loss.values, log)
+    eps = real.values.astype(complex)
+    eps.imag = loss.values
+    return Spectrum.from_eps(real.x, eps, unit.name, real.errors, loss.errors)
+
+
+def _converted(real: Curve, loss: Curve, names: tuple[str, str]) -> Curve:
+    """The loss as k beside n, or as ε″ beside ε′."""
+
+    def convert(a: Real, b: Real) -> Real:
+        if names == ("eps1", "tand"):
+            return a * b
+        if names == ("eps1", "k"):
+            return np.asarray(2 * b * np.sqrt(a + b**2))
+        if names == ("n", "eps2"):
+            return b / (2 * a)
+        return np.asarray(a * b / (1 + np.sqrt(1 + b**2)))  # n·tan(δ/2)
+
+    with np.errstate(all="ignore"):
+        values, errors = convert(real.values, loss.values), None
+        if real.errors is not None and loss.errors is not None:
+            by_real = convert(real.values + real.errors, loss.values) - values
+            errors = np.hypot(by_real, convert(real.values, loss.values + loss.errors) - values)
+    if np.isnan(values).any():
+        raise InputError(
+            f"no material has this {names[0]} with this {names[1]}, at x = "
+            f"{real.x[np.isnan(values)][0]:g}; check what the columns hold, and name it with "
+            "columns="
+        )
+    return Curve(real.x, values, errors)
+
+
+def _without_padding(
+    real: Curve, loss: Curve | None, name: str, unit: Unit, log: Log
+) -> tuple[Curve, Curve | None]:
+    """Rows of zeros stand for missing values, unless a lossless ε passes through zero there."""
+    is_zero = (real.values == 0) & (True if loss is None else loss.values == 0)
+    is_lossless = loss is None or not loss.values.any()
+    crosses = name == "eps1" and is_lossless and real.values.min() < 0 < real.values.max()
+    if crosses or is_zero.all() or not is_zero.any():
+        return real, loss
+    gone, kept = real.x[is_zero], real.x[~is_zero]
+    is_inside = ((gone > kept.min()) & (gone < kept.max())).any()
+    span = f"at {gone[0]:g}" if len(gone) == 1 else f"from {gone.min():g} to {gone.max():g}"
+    log.warnings.append(
+        f"dropped {len(gone)} row(s) {span} {unit.symbol}, whose values are zero, "
+        f"as {'outliers' if is_inside else 'padding'}"
+    )
+    return real.rows(~is_zero), loss and loss.rows(~is_zero)
+
+
+def _as_loss(name: str, curve: Curve, choices: Choices, log: Log) -> Curve:
+    if choices.keep_sign or curve.values.max() > 0 or curve.values.min() == 0:
+        return curve
+    convention = "n − ik" if name == "k" else "ε′ − iε″"
     log.warnings.append(
         f"{name} is negative throughout, which is the {convention} sign convention; "
-        f"converted it to {name} > 0 for loss"
+        f"converted it to {name} > 0 for loss (if it is gain, pass keep_sign=True)"
     )
-    return np.abs(values)
-
-
-def _eps_spectrum(curves: dict[str, Curve], unit: Unit, log: Log) -> Spectrum:
-    real = curves["eps1"]
-    imag = curves.get("eps2") or curves.get("tand")
-    if imag is None:
-        log.notes.append("no ε″ is given, so the material is taken as lossless")
-        imag = real._replace(values=np.zeros(len(real.x)))
-    if len(real.x) != len(imag.x) or not np.allclose(real.x, imag.x, rtol=1e-6, atol=0):
-        raise InputError("ε′ and the loss are on different grids; give them at the same positions")
-    loss, error = imag.values, imag.errors
-    if "tand" in curves:  # ε″ = ε′ tan δ
-        with np.errstate(over="ignore"):
-            loss = real.values * imag.values
-            if real.errors is not None and error is not None:
-                error = np.hypot(imag.values * real.errors, real.values * error)
-    loss = _as_loss("ε″", loss, "ε′ − iε″", log)
-    report_gain("ε″", loss, log)
-    eps = real.values.astype(complex)
-    eps.imag = loss
-    return Spectrum.from_eps(real.x, eps, unit.name, real.errors, error)
+    return curve._replace(values=np.abs(curve.values))

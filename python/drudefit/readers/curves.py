@@ -1,4 +1,4 @@
-"""n and k given apart, each on a grid of its own, brought onto one grid."""
+"""A real part and its loss, given apart on grids of their own, brought onto one grid."""
 
 from __future__ import annotations
 
@@ -6,9 +6,11 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..base.arrays import Real
-from ..base.units import get_unit
+from ..base.units import from_energy, get_unit, to_energy
+from ..errors import InputError
 from ..spectrum import Spectrum
 from .log import Log
 
@@ -29,6 +31,10 @@ class Curve(NamedTuple):
     def inside(self, low: float, high: float) -> Real:
         return self.x[(self.x >= low * (1 - _SLACK)) & (self.x <= high * (1 + _SLACK))]
 
+    def rows(self, keep: NDArray[np.bool_]) -> Curve:
+        errors = None if self.errors is None else self.errors[keep]
+        return Curve(self.x[keep], self.values[keep], errors, self.exact)
+
     def on(self, x: Real) -> Curve:
         """Interpolated linearly, which needs ascending positions."""
         values = np.interp(x, self.x, self.values)
@@ -38,12 +44,27 @@ class Curve(NamedTuple):
         return Curve(x, values, None if self.errors is None else np.interp(x, self.x, self.errors))
 
 
+class Anchor(NamedTuple):
+    """n at one position, for data that have k alone. Without a `unit`, it is that of the data."""
+
+    n: float
+    at: float
+    unit: str | None = None
+
+
+def refuse_anchor(anchor: Anchor | None) -> None:
+    if anchor is not None:
+        raise InputError(
+            "n= and at= are for data with k alone, but these have more; leave them out"
+        )
+
+
 def nk_spectrum(n: Curve, k: Curve | None, unit: str, log: Log) -> Spectrum:
     """The Spectrum of n and k, whose positions are both in `unit`."""
     if k is None:
         log.notes.append("no k is given, so the material is taken as transparent (k = 0)")
-    elif not np.array_equal(n.x, k.x):
-        n, k = _share_grid(_ascending("n", n, log), _ascending("k", k, log), unit, log)
+    else:
+        n, k = on_one_grid(n, k, ("n", "k"), unit, log)
     if negative := np.count_nonzero(n.values < 0):
         log.warnings.append(
             f"n is negative at {negative} point(s), kept as given; ε = (n + ik)² has gain there"
@@ -52,6 +73,29 @@ def nk_spectrum(n: Curve, k: Curve | None, unit: str, log: Log) -> Spectrum:
         return Spectrum.from_nk(n.x, n.values, None, unit, n.errors)
     report_gain("k", k.values, log)
     return Spectrum.from_nk(n.x, n.values, k.values, unit, n.errors, k.errors)
+
+
+def k_spectrum(
+    k: Curve, unit: str, anchor: Anchor | None, log: Log, otherwise: str = ""
+) -> Spectrum:
+    """The Spectrum of k alone. `otherwise` ends the advice that is given without an anchor."""
+    if anchor is None:
+        raise InputError(
+            f"it has k only and no n; give n at one position with n= and at= (in {unit}){otherwise}"
+        )
+    report_gain("k", k.values, log)
+    at = from_energy(to_energy(anchor.at, anchor.unit), unit) if anchor.unit else anchor.at
+    return Spectrum.from_k(k.x, k.values, unit, anchor.n, float(at), k.errors)
+
+
+def on_one_grid(
+    real: Curve, loss: Curve, names: tuple[str, str], unit: str, log: Log
+) -> tuple[Curve, Curve | None]:
+    """The loss is None if the two have no range in common."""
+    if np.array_equal(real.x, loss.x):
+        return real, loss
+    real, loss = _ascending(names[0], real, log), _ascending(names[1], loss, log)
+    return _share_grid(real, loss, names, unit, log)
 
 
 def report_gain(name: str, loss: Real, log: Log) -> None:
@@ -70,36 +114,41 @@ def _ascending(name: str, curve: Curve, log: Log) -> Curve:
     return Curve(x, np.bincount(group, curve.values) / count, errors, curve.exact)
 
 
-def _share_grid(n: Curve, k: Curve, unit: str, log: Log) -> tuple[Curve, Curve | None]:
+def _share_grid(
+    real: Curve, loss: Curve, names: tuple[str, str], unit: str, log: Log
+) -> tuple[Curve, Curve | None]:
     def span(x: Real) -> str:
         return f"{x[0]:.4g} to {x[-1]:.4g} {get_unit(unit).symbol}"
 
-    if len(n.x) == len(k.x) and np.allclose(n.x, k.x, rtol=_SLACK, atol=0):
-        return n, k
-    low, high = max(n.x[0], k.x[0]), min(n.x[-1], k.x[-1])
-    on_n, on_k = n.inside(low, high), k.inside(low, high)
+    if len(real.x) == len(loss.x) and np.allclose(real.x, loss.x, rtol=_SLACK, atol=0):
+        return real, loss
+    n, k = names
+    low, high = max(real.x[0], loss.x[0]), min(real.x[-1], loss.x[-1])
+    on_real, on_loss = real.inside(low, high), loss.inside(low, high)
     if low > high * (1 + _SLACK):
         log.warnings.append(
-            f"n ({span(n.x)}) and k ({span(k.x)}) do not overlap; kept n, with k = 0"
+            f"{n} ({span(real.x)}) and {k} ({span(loss.x)}) do not overlap; kept {n}, with {k} = 0"
         )
-        return n, None
+        return real, None
 
-    moved, kept, overlap = ("k", "n", on_n) if len(on_n) >= len(on_k) else ("n", "k", on_k)
-    if moved == "k" or n.exact is None:
+    moved, kept, overlap = (k, n, on_real) if len(on_real) >= len(on_loss) else (n, k, on_loss)
+    if moved == k or real.exact is None:
         log.warnings.append(f"interpolated {moved} onto the grid of {kept}, {span(overlap)}")
-    below, above = n.x[n.x < low * (1 - _SLACK)], n.x[n.x > high * (1 + _SLACK)]
+    below, above = real.x[real.x < low * (1 - _SLACK)], real.x[real.x > high * (1 + _SLACK)]
     parts = [overlap]
-    for beyond, last_k in ((below, k.values[0]), (above, k.values[-1])):
-        if len(beyond) and abs(last_k) < NEGLIGIBLE_K:
+    for beyond, last in ((below, loss.values[0]), (above, loss.values[-1])):
+        if len(beyond) and k == "k" and abs(last) < NEGLIGIBLE_K:
             parts.append(beyond)
-            log.warnings.append(f"took k = 0 from {span(beyond)}: its table ends at {last_k:.2g}")
+            log.warnings.append(f"took k = 0 from {span(beyond)}: its table ends at {last:.2g}")
         elif len(beyond):
             log.warnings.append(
-                f"dropped {len(beyond)} point(s) of n from {span(beyond)}, where k is not known"
+                f"dropped {len(beyond)} point(s) of {n} from {span(beyond)}, where {k} is not known"
             )
-    if unused := len(k.x) - len(on_k):
-        log.warnings.append(f"dropped {unused} point(s) of k outside the range of n, {span(n.x)}")
+    if unused := len(loss.x) - len(on_loss):
+        log.warnings.append(
+            f"dropped {unused} point(s) of {k} outside the range of {n}, {span(real.x)}"
+        )
     x = np.concatenate(parts)
-    k = k.on(x)
-    k.values[len(overlap) :] = 0
-    return n.on(x), k
+    loss = loss.on(x)
+    loss.values[len(overlap) :] = 0
+    return real.on(x), loss

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -11,11 +12,20 @@ _LONGEST_LIST = 6
 
 @dataclass
 class Log:
-    """`notes` say what was understood; `warnings` what was changed, dropped or merged."""
+    """`notes` say what was understood; `warnings` what was guessed, changed, dropped or merged."""
 
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     citations: list[str] = field(default_factory=list)
+
+
+def reading(rows: int, start: str, columns: str) -> str:
+    """The note that says which column was taken as what."""
+    return f"read {rows} row(s) from {start} on: {columns}"
+
+
+def is_reading(note: str) -> bool:
+    return re.match(r"read \d+ row\(s\) from ", note) is not None
 
 
 def printable(text: str) -> str:

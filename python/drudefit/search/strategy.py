@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 from collections import Counter
 from collections.abc import Sequence
 
@@ -16,7 +17,7 @@ from ..errors import InputError
 from ..model import MAX_PAIRS, Model
 from ..options import Options
 from ..spectrum import Spectrum, top_energy
-from . import economy, few_points, order, paper
+from . import economy, few_points, order, paper, sparse
 from .descent import Descender
 from .growth import Growth
 from .misfit import has_falling_index, needs_loss
@@ -38,7 +39,12 @@ def make_descender(
 def search(descender: Descender, options: Options, lossless: bool, progress: Progress) -> Outcome:
     """`lossless` data get lossless poles, unless their dispersion cannot do without loss."""
     if not lossless:
-        return _search(descender, options, progress)
+        outcome = _search(descender, options, progress)
+        if options.method == "paper":
+            return outcome
+        return sparse.with_steady_loss(
+            outcome, descender, lambda guided: _search_guided(guided, options, progress)
+        )
     outcome = _search(descender.under(descender.constraints.lossless()), options, progress)
     if needs_loss(outcome.best) and has_falling_index(descender.spectra):
         lossy = _search(descender, options, progress)
@@ -65,6 +71,14 @@ def shows_no_loss(descender: Descender, options: Options) -> bool:
     return True
 
 
+def _search_guided(descender: Descender, options: Options, progress: Progress) -> Outcome:
+    """Guides are no evidence, so no statistical rule can choose the size."""
+    if not options.automatic:
+        return _search(descender, options, progress)
+    growth = Growth(descender, options.effort, options.seed)
+    return economy.choose(growth, dataclasses.replace(options, weights="loss"), progress)
+
+
 def _search(descender: Descender, options: Options, progress: Progress) -> Outcome:
     growth = Growth(descender, options.effort, options.seed)
     if options.start is not None:
@@ -74,7 +88,7 @@ def _search(descender: Descender, options: Options, progress: Progress) -> Outco
     elif not options.has_counts and few_points.are_few(descender.spectra):
         return few_points.match(descender, options)
     elif options.automatic and options.solver:
-        return economy.choose(growth, progress)
+        return economy.choose(growth, options, progress)
     elif not options.has_counts:
         return order.choose(growth, options, progress)
     elif options.method == "paper":

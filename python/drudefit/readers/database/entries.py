@@ -11,9 +11,8 @@ import numpy as np
 
 from ...base.arrays import Real
 from ...base.units import to_energy
-from ...errors import InputError
 from ...spectrum import Spectrum
-from ..curves import Curve, nk_spectrum
+from ..curves import Anchor, Curve, k_spectrum, nk_spectrum, refuse_anchor
 from ..log import Log
 from .formulas import sample_formula
 from .markup import plain_text
@@ -54,15 +53,17 @@ class Entry(NamedTuple):
     has_k: bool
 
 
-def read_entry(key: str, log: Log) -> Spectrum | None:
+def read_entry(key: str, anchor: Anchor | None, log: Log) -> Spectrum | None:
     """The entry "shelf/book/page", or None if there is none."""
     material = _fetch(key)
     if material is None:
         return None
-    if material.n is None:
-        raise InputError("the entry has k only and no n; search the database for one with n")
     if comments := plain_text(material.comments):
         log.notes.append(comments)
+    log.citations.append(plain_text(material.references))
+    if material.n is None:
+        return k_spectrum(_curve(material.k, log), "um", anchor, log)
+    refuse_anchor(anchor)
     n = _curve(material.n, log)
     k = None if material.k is None else _curve(material.k, log)
     unit = "um"
@@ -71,7 +72,6 @@ def read_entry(key: str, log: Log) -> Spectrum | None:
         n = Curve(energy, n.values, np.interp(energy, _JOHNSON_ENERGY, _JOHNSON_DN))
         k = Curve(energy, k.values, np.interp(energy, _JOHNSON_ENERGY, _JOHNSON_DK))
         log.notes.append("on Johnson and Christy's 0.01 eV grid, with their error bars")
-    log.citations.append(plain_text(material.references))
     return nk_spectrum(n, k, unit, log)
 
 

@@ -6,19 +6,20 @@ import os
 
 from ...errors import InputError
 from ..log import Log
-from ..tables.columns import Request
 from ..tables.decoding import MAX_BYTES, read_lines
 from ..tables.delimited import read_tables
+from ..tables.request import Request
 from ..tables.series import Series, read_series
 from ..tables.table import Table
 from .refractiveindex import is_yaml, read_yaml
 from .sopra import read_sopra_mat, read_sopra_nk
 from .spectraray import read_spectraray
+from .vasp import read_vasp
 from .woollam import read_woollam
 from .workbook import read_workbook
 
 # Each takes the lines and the log, and returns None if the lines are in another format.
-TEXT_FORMATS = (read_sopra_mat, read_sopra_nk, read_spectraray, read_woollam)
+TEXT_FORMATS = (read_sopra_mat, read_sopra_nk, read_spectraray, read_woollam, read_vasp)
 
 _ZIP = b"PK\x03\x04"
 _FOREIGN = {
@@ -46,7 +47,7 @@ def read_file(path: str, request: Request, log: Log) -> list[Series]:
         tables = _text_tables(lines, log)
     if not tables:
         raise InputError("found no table of numbers; give columns such as wavelength, n and k")
-    return [series for table in tables for series in read_series(table, request, log)]
+    return read_series(tables, request, log)
 
 
 def _read_bytes(path: str) -> bytes:

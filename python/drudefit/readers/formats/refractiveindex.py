@@ -15,9 +15,9 @@ from ..database.formulas import FORMULAS, MAX_COEFFICIENTS, sample_formula
 from ..database.markup import plain_text
 from ..log import Log, quote
 from ..tables.cells import to_numbers
-from ..tables.columns import Request
 from ..tables.declared import declared_tables
 from ..tables.decoding import split_lines
+from ..tables.request import Request
 from ..tables.series import Series, read_series
 
 MAX_DEPTH = 20
@@ -48,7 +48,13 @@ def read_yaml(lines: Sequence[str], request: Request, log: Log) -> list[Series]:
         log.notes.append(comments)
     if len(items) > MAX_DEPTH:
         raise InputError(f"DATA has more than {MAX_DEPTH} items; keep those for n and k")
-    return [series for item in items for series in _read_item(_fields(item), log)]
+    series = [one for item in items for one in _read_item(_fields(item), log)]
+    if all(one.curve.exact is None for one in series):
+        return series
+    kept = [one for one in series if one.curve.exact or one.quantity != "n"]
+    if len(kept) < len(series):
+        log.notes.append("n is from the formula and not from the table, as in the database")
+    return kept
 
 
 def _read_item(item: dict[str, Any], log: Log) -> list[Series]:
@@ -71,7 +77,7 @@ def _read_item(item: dict[str, Any], log: Log) -> list[Series]:
         tables = declared_tables(split_lines(rows), first_line, "um", _TABLES[kind], log)
     if not tables:
         raise InputError(f"the '{kind}' item has no rows of numbers; put them under 'data: |'")
-    return [series for table in tables for series in read_series(table, Request(), log)]
+    return read_series(tables, Request(), log)
 
 
 def _parse(text: str) -> Any:

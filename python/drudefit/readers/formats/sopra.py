@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import re
 from collections.abc import Sequence
 
@@ -9,6 +10,7 @@ import numpy as np
 
 from ...errors import InputError
 from ..log import Log, quote
+from ..tables.cells import is_number
 from ..tables.declared import declared_labels
 from ..tables.delimited import check_row_count
 from ..tables.labels import Label
@@ -16,8 +18,9 @@ from ..tables.table import Table
 
 _DATA = "DATA1*"
 _OTHER_RECORDS = ("VERSION", "FORMAT", "POINTS", "COMMENT", "EOF", "")
-_UNIT_CODES = {"1": "eV", "2": "um", "4": "nm"}
-_GRID = re.compile(r"([124])[\s,]+(\d{0,9}\.?\d{1,20})[\s,]+(\d{0,9}\.?\d{1,20})[\s,]+(\d{1,7})")
+_UNIT_CODES = {"1": "eV", "2": "um", "3": "cm-1", "4": "nm"}
+_END = r"((?:\d{1,9}\.?\d{0,20}|\.\d{1,20})(?:[eE][-+]?\d\d?)?)"
+_GRID = re.compile(rf"([1-4])(?:\.0*)? {_END} {_END} (\d{{1,7}})(?:\.0*)?")
 
 
 def read_sopra_mat(lines: Sequence[str], log: Log) -> list[Table] | None:
@@ -45,19 +48,51 @@ def read_sopra_mat(lines: Sequence[str], log: Log) -> list[Table] | None:
 
 
 def read_sopra_nk(lines: Sequence[str], log: Log) -> list[Table] | None:
-    """A line "unit-code first last steps", then n and k on that even grid. None if otherwise."""
-    grid = _GRID.fullmatch(lines[0].strip())
+    """ "unit-code first last steps", then n and k on that even grid. None if otherwise.
+
+    The numbers may stand one to a line, and text may follow them.
+    """
+    filled = ((number, line) for number, line in enumerate(lines, 1) if line.strip())
+    head = [_words(line) for _, line in itertools.islice(filled, 5)]
+    widths = [len(words) for words in head]
+    if widths[:2] not in ([4, 1], [4, 2]) and widths[:4] != [1] * 4:
+        return None
+    grid = _GRID.fullmatch(" ".join([word for words in head for word in words][:4]))
     if grid is None:
         return None
-    rows = {at: line.replace(",", " ") for at, line in enumerate(lines[1:], 2) if line.strip()}
-    if not rows or len(next(iter(rows.values())).split()) != 2:
-        return None
-    check_row_count(len(rows))
-    if len(rows) - int(grid[4]) not in (0, 1):
+
+    numbers, places, text = _leading_numbers(lines)
+    count, steps = (len(numbers) - 4) // 2, int(grid[4])
+    check_row_count(count)
+    if len(numbers) % 2 or count - steps not in (0, 1):
+        stop = f" before {quote(lines[text - 1])} on line {text}" if text else ""
         raise InputError(
-            f"line 1 gives a SOPRA grid of {grid[4]} steps, but {len(rows)} rows follow; correct it"
+            f"line {places[0]} gives a SOPRA grid of {steps} steps, but {len(numbers) - 4} values "
+            f"of n and k follow{stop}; correct it"
         )
-    log.notes.append("a SOPRA .nk file, on the even grid that line 1 gives")
-    x = np.linspace(float(grid[2]), float(grid[3]), len(rows))
-    placed = [f"{at:.12g} {row}" for at, row in zip(x, rows.values(), strict=True)]
-    return [Table(placed, list(rows), None, declared_labels(_UNIT_CODES[grid[1]], ("n", "k")))]
+    if text and count == steps and any(map(is_number, _words(lines[text - 1])[:2])):
+        raise InputError(f"line {text} has {quote(lines[text - 1])} among the numbers; correct it")
+    log.notes.append("a SOPRA .nk file, on the even grid that its first four numbers give")
+    if text:
+        log.notes.append(f"the text below the numbers begins {quote(lines[text - 1])}")
+    x = np.linspace(float(grid[2]), float(grid[3]), count)
+    rows = [f"{at:.12g} {n} {k}" for at, n, k in zip(x, numbers[4::2], numbers[5::2], strict=True)]
+    return [Table(rows, places[4::2], None, declared_labels(_UNIT_CODES[grid[1]], ("n", "k")))]
+
+
+def _leading_numbers(lines: Sequence[str]) -> tuple[list[str], list[int], int]:
+    """Those before the first line of text, the line of each, and that of the text (or 0)."""
+    numbers: list[str] = []
+    places: list[int] = []
+    for place, line in enumerate(lines, 1):
+        words = _words(line)
+        if not all(map(is_number, words)):
+            return numbers, places, place
+        numbers += words
+        places += [place] * len(words)
+        check_row_count(len(numbers) // 2 - 2)
+    return numbers, places, 0
+
+
+def _words(line: str) -> list[str]:
+    return line.replace(",", " ").split()

@@ -13,9 +13,10 @@ from typing import Any
 from ...base.extras import import_extra
 from ...errors import InputError
 from ..log import Log, quote, some
-from ..tables.columns import Request
 from ..tables.decoding import MAX_BYTES, check_line_count, tidy
 from ..tables.delimited import read_tables
+from ..tables.quantities import LOSSES, QUANTITIES
+from ..tables.request import Request
 from ..tables.table import Table
 
 MAX_CELLS = 20_000_000
@@ -31,7 +32,7 @@ def read_workbook(content: bytes, request: Request, log: Log) -> list[Table]:
     with closing(book):
         sheets = {sheet.title: sheet for sheet in book.worksheets}
         if request.sheet is None and len(sheets) > 1:
-            name = _only_sheet_with_data(sheets, request.lone)
+            name = _only_sheet_with_data(sheets, request.lone.role)
         else:
             name = _named(list(sheets), 1 if request.sheet is None else request.sheet)
         log.notes.append(f"sheet {quote(name)}")
@@ -86,7 +87,7 @@ def _named(names: list[str], sheet: str | int) -> str:
 
 def _only_sheet_with_data(sheets: dict[str, Any], lone: str) -> str:
     """Of the sheets with numbers, a single one whose header names the wanted quantities."""
-    wanted = {"k"} if lone == "k" else {"n", "k", "eps1"}
+    wanted = LOSSES if lone in LOSSES else QUANTITIES
     likely, possible = [], []
     for name, sheet in sheets.items():
         try:

@@ -48,9 +48,9 @@ def choose_unit(label: Label, title: Sequence[str], x: Real, given: Unit | None,
 
 
 def _contradicts(label: Label, unit: Unit) -> bool:
-    if label.axis in ("", "position"):
+    if label.axis in ("", "position") or (label.axis == "w" and unit.is_wavelength):
         return False
-    if label.axis == "angular frequency" and unit.quantity == "frequency":
+    if label.axis in ("angular frequency", "w") and unit.quantity == "frequency":
         return True  # Authors differ on whether that includes the 2π.
     return unit.is_wavelength != (label.axis in ("wl", "wavelength"))
 

@@ -12,6 +12,7 @@ import numpy as np
 from ...base.arrays import Real
 from ...errors import InputError
 from ..log import quote
+from .complex_cells import COMPACT
 
 _LONGEST_NUMBER = 100
 _MARKS = {".": "point", ",": "comma"}
@@ -37,9 +38,13 @@ def split(line: str, separator: str | None) -> list[str]:
 
 
 def is_number(cell: str) -> bool:
-    """Whether `cell` is a number with either decimal mark."""
+    """Whether `cell` is a number with either decimal mark, or a complex one."""
     cell = _bare(cell)
-    return len(cell) < _LONGEST_NUMBER and _NUMBER.fullmatch(cell) is not None
+    return len(cell) < _LONGEST_NUMBER and bool(_NUMBER.fullmatch(cell) or COMPACT.fullmatch(cell))
+
+
+def is_zero(cell: str) -> bool:
+    return 0 in (_to_number(cell, mark) for mark in _MARKS)
 
 
 def decimal_mark(columns: Sequence[Sequence[str]]) -> str | None:
@@ -102,6 +107,8 @@ def _to_number(cell: str, mark: str) -> float:
 def _fault(cell: str, mark: str) -> str:
     if not cell.strip():
         return "has an empty cell"
+    if COMPACT.fullmatch(cell.strip()):
+        return f"has the complex {quote(cell)} in a column that holds neither n, eps nor sigma"
     if is_number(cell) and ("," if mark == "." else ".") in cell:
         return f"has {quote(cell)}, but the other numbers have a decimal {_MARKS[mark]}"
     return f"has {quote(cell)}, which is not a finite number"

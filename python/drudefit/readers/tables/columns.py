@@ -6,51 +6,47 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ...base.units import Unit
 from ...errors import InputError
 from ..log import Log, quote, some
+from .context import bare_components, in_context
 from .header import find_header
-from .labels import QUANTITIES, ROLES, Label, paired_roles, read_label
+from .labels import ROLES, TENSOR, Label
+from .quantities import LOSSES, QUANTITIES
+from .request import CHOICES, Request
 from .table import RowPattern, Table
 
-SKIP = "_"
-
-_FIX = f'name them with columns=, such as "x,n,k" or "x,eps1,eps2,{SKIP}"'
+# No example, which the header might contradict and the user might copy.
+_FIX = f"name each with columns=, from {CHOICES}"
 _ANGLES = re.compile(r"(?<![a-z])(psi|ψ).{0,200}?(del|δ)|vasemethod", re.IGNORECASE | re.DOTALL)
 _PERMITTIVITY = re.compile(r"\be1|\beps|[εϵ]|permittiv|dielectric (fun|con)", re.IGNORECASE)
+_X, _K = Label("x", "x"), Label("k", "k")
 
 
-class Request(NamedTuple):
-    """What the caller said about a file. `lone` is what one unlabelled column of values holds."""
+class Layout(NamedTuple):
+    """The label of each column that is of use, by its place."""
 
-    unit: Unit | None = None
-    roles: tuple[str, ...] = ()
-    sheet: str | int | None = None
-    lone: str = "n"
-
-
-def parse_roles(columns: str | Sequence[str]) -> tuple[str, ...]:
-    """The `columns` option, checked. A role may be spelled in any way that a header may."""
-    names = columns.split(",") if isinstance(columns, str) else columns
-    if not isinstance(names, Sequence) or not all(isinstance(name, str) for name in names):
-        raise InputError(f'columns= must be names such as "x,n,k", not {quote(repr(columns))}')
-    roles = tuple(SKIP if name.strip() == SKIP else read_label(name).role for name in names)
-    for name, role in zip(names, roles, strict=True):
-        if role not in (*ROLES, SKIP):
-            raise InputError(
-                f"unknown role {quote(name)} in columns=; choose from {', '.join(ROLES)}, "
-                f"or {SKIP} to skip a column"
-            )
-        if role not in ("x", SKIP) and roles.count(role) > 1:
-            raise InputError(f"columns= names {role} twice; write {SKIP} to skip a column")
-    if "x" not in roles or not set(roles) & set(QUANTITIES):
-        raise InputError('columns= needs x and at least one quantity, as in "x,n,k"')
-    return roles
+    columns: dict[int, Label]
+    is_guess: bool = False
+    is_implied: bool = False
 
 
-def assign_columns(table: Table, request: Request, log: Log) -> list[dict[str, int]]:
-    """The place of each role. Tables set side by side, as in "x,n,x,k", get one entry each."""
-    pattern = RowPattern.usual(table.rows, table.separator)
+def assign_columns(table: Table, pattern: RowPattern, request: Request, log: Log) -> Layout:
+    _refuse_angles(table, request)
+    labels = in_context(table.labels, request.tensor)
+    if roles := request.roles or _fallback(labels, pattern, request):
+        is_implied = not request.roles and not request.lone_is_named
+        return Layout(_requested(roles, table, labels, pattern, log), is_implied=is_implied)
+    if components := _unnamed_tensor(labels, pattern, request):
+        lone = Label("eps1", "eps1") if request.lone.role == "n" else request.lone
+        columns = {place: lone._replace(component=name) for place, name in components.items()}
+        return Layout({pattern.filled[0]: _X} | columns, is_guess=True)
+    if labels:
+        has_loss = request.loss_elsewhere or table.is_complex
+        return Layout(_labelled(labels, pattern, has_loss, log))
+    return Layout(_customary(table, pattern, request), is_guess=True)
+
+
+def _refuse_angles(table: Table, request: Request) -> None:
     if not any(label.role in QUANTITIES for label in table.labels) and (
         any(label.role == "psi" for label in table.labels)
         or (not request.roles and _ANGLES.search("\n".join(table.title)[-5000:]))
@@ -59,98 +55,107 @@ def assign_columns(table: Table, request: Request, log: Log) -> list[dict[str, i
             "this file holds raw ellipsometric angles (Psi and Delta), not optical constants; "
             "fit a layer model in the ellipsometer's software and export n and k"
         )
-    if request.roles:
-        roles = _requested(request.roles, pattern)
-    elif table.labels:
-        roles = _labelled(table.labels, pattern)
-    else:
-        roles = _customary(table, pattern, request.lone, log)
-    return [_part(roles, places, table, request.unit) for places in _side_by_side(roles)]
 
 
-def _requested(roles: tuple[str, ...], pattern: RowPattern) -> dict[int, str]:
+def _fallback(labels: Sequence[Label], pattern: RowPattern, request: Request) -> Sequence[Label]:
+    """The roles that `columns=` implies for a second file, unless its header has what is wanted."""
+    wanted = [request.lone.role] if request.lone_is_named else LOSSES
+    settles = any(
+        label.role in wanted and (label.unit_text or not request.lone.unit_text) for label in labels
+    )
+    if not request.fallback or settles:
+        return ()
+    if len(pattern.filled) == 2:
+        return (_X, request.lone)
+    may_be_x_n_k = len(pattern.filled) == 3 and len(request.fallback) == 2
+    return () if may_be_x_n_k or len(request.fallback) > pattern.size else request.fallback
+
+
+def _requested(
+    roles: Sequence[Label], table: Table, labels: Sequence[Label], pattern: RowPattern, log: Log
+) -> dict[int, Label]:
     """Empty columns are passed over, unless the option counts them too."""
+    if table.is_complex and len(roles) == len(pattern.filled) + 1 and roles[-1].role in LOSSES:
+        roles = roles[:-1]
     if len(roles) > pattern.size:
         raise InputError(
             f"columns= names {len(roles)} columns, but the table has {len(pattern.filled)}; "
             "give one role for each"
         )
     places = pattern.filled if len(roles) <= len(pattern.filled) else range(pattern.size)
-    return {place: role for place, role in zip(places, roles, strict=False) if role != SKIP}
+    columns = {place: role for place, role in zip(places, roles, strict=False) if role.role}
+    for place, stated in enumerate(labels):
+        role = columns.get(place)
+        if role is None or stated.role not in QUANTITIES:
+            continue
+        if stated.role != role.role:
+            log.warnings.append(
+                f"took column {place + 1} as {role.role}, as columns= says, though its header is "
+                f"{quote(stated.text)}"
+            )
+        elif not role.unit_text:
+            columns[place] = role._replace(unit_text=stated.unit_text)
+    return columns
 
 
-def _labelled(labels: Sequence[Label], pattern: RowPattern) -> dict[int, str]:
-    roles: dict[int, str] = {}
-    for place, label in enumerate(labels):
-        if label.role == "error" and roles.get(place - 1) in QUANTITIES:
-            roles[place] = f"d{roles[place - 1]}"
-        elif label.role in ROLES:
-            roles[place] = label.role
-    if not set(roles.values()) & set(QUANTITIES):
-        roles |= paired_roles(labels)
-    unknown = [place for place in pattern.numeric if place not in roles]
-    if "x" not in roles.values() and unknown == [*pattern.numeric[:1]]:
-        roles[unknown.pop()] = "x"
-    found = set(roles.values())
+def _unnamed_tensor(
+    labels: Sequence[Label], pattern: RowPattern, request: Request
+) -> dict[int, str]:
+    """The components in one of two files that hold ε′ and ε″ without saying so."""
+    if not (request.loss_elsewhere or request.lone.role == "eps2"):
+        return {}
+    if not labels and request.tensor and len(pattern.filled) in (4, 7):
+        return dict(zip(pattern.filled[1:], TENSOR, strict=False))
+    return {} if any(label.role in QUANTITIES for label in labels) else bare_components(labels)
+
+
+def _labelled(
+    labels: Sequence[Label], pattern: RowPattern, has_loss: bool, log: Log
+) -> dict[int, Label]:
+    columns = {place: label for place, label in enumerate(labels) if label.role in ROLES}
+    roles = {label.role for label in columns.values()}
+    found = roles & set(QUANTITIES)
+    unknown = [place for place in pattern.numeric if place not in columns]
     names = some([quote(label.text) for label in labels if label.text])
-    if "x" not in found or not found & set(QUANTITIES):
+    if not found and bare_components(labels):
+        raise InputError(
+            f"the columns {names} are components of a tensor, but of no named quantity; give the "
+            "file of ε′, with that of ε″ as k_source=, or name each column with columns="
+        )
+    if found and "x" not in roles and unknown == [*pattern.numeric[:1]]:
+        place = unknown.pop()
+        columns[place] = _X
+        if labels[place].text:
+            log.warnings.append(
+                f"took the column {quote(labels[place].text)} as the positions; "
+                "if it is not, name each column with columns="
+            )
+    elif not found or "x" not in roles:
         raise InputError(f"cannot tell what the columns {names} hold; {_FIX}")
-    if unknown and len(found & set(QUANTITIES)) == 1 and found & {"n", "eps1"}:
+    if unknown and len(found) == 1 and not has_loss and not found & set(LOSSES):
         raise InputError(f"cannot tell which of the columns {names} holds the loss, if any; {_FIX}")
-    return roles
+    return columns
 
 
-def _customary(table: Table, pattern: RowPattern, lone: str, log: Log) -> dict[int, str]:
+def _customary(table: Table, pattern: RowPattern, request: Request) -> dict[int, Label]:
     """x, n, k, unless the text above the table suggests anything else."""
-    roles = {2: ["x", lone], 3: ["x", "n", "k"]}.get(len(pattern.filled), [])
+    by_count = {2: [_X, request.lone], 3: [_X, Label("n", "n"), _K]}
+    roles = by_count.get(len(pattern.filled), [])
     header = find_header(table.title, pattern, table.separator)
     mentioned = (
         [label.role for label in header.labels if label.role in QUANTITIES] if header else []
     )
+    of_index = all(QUANTITIES[label.role] in ("n", "k") for label in roles[1:])
     if (
         not roles
-        or mentioned not in ([], roles[1:])
+        or mentioned not in ([], [label.role for label in roles[1:]])
         or (header and _lists_columns(header.labels))
-        or any(map(_PERMITTIVITY.search, table.title))
+        or (of_index and any(map(_PERMITTIVITY.search, table.title)))
     ):
         lack = "no header that fits them" if table.title else "no header"
         raise InputError(f"the {len(pattern.filled)} columns have {lack}; {_FIX}")
-    log.notes.append(f"there is no header, so the columns are taken as {', '.join(roles)}")
     return dict(zip(pattern.filled, roles, strict=True))
 
 
 def _lists_columns(labels: Sequence[Label]) -> bool:
     return len(labels) > 1 and labels[0].role == "x"
-
-
-def _side_by_side(roles: dict[int, str]) -> list[list[int]]:
-    """A position between two quantities starts a new table."""
-    parts: list[list[int]] = [[]]
-    for place, role in sorted(roles.items()):
-        before = {roles[at] for at in parts[-1]}
-        after = {later for at, later in roles.items() if at > place}
-        if role == "x" and "x" in before and before - {"x"} and after - {"x"}:
-            parts.append([])
-        parts[-1].append(place)
-    return parts
-
-
-def _part(
-    roles: dict[int, str], places: list[int], table: Table, unit: Unit | None
-) -> dict[str, int]:
-    def stated(place: int) -> tuple[bool, bool]:
-        own = table.labels[place].unit if place < len(table.labels) else None
-        return own is not None and own == unit, own is not None
-
-    part = {"x": max((place for place in places if roles[place] == "x"), key=stated)}
-    for place in places:
-        role = roles[place]
-        if role != "x" and part.setdefault(role, place) != place:
-            raise InputError(
-                f"columns {part[role] + 1} and {place + 1} both hold {role}; "
-                f'choose with columns=, writing {SKIP} for each one to skip, as in "x,_,_,n,k"'
-            )
-    for pair in ({"n", "k"}, {"eps1", "eps2"}, {"eps1", "tand"}):
-        if pair <= part.keys():  # The first full pair makes the others redundant.
-            return {role: at for role, at in part.items() if role.removeprefix("d") in {"x", *pair}}
-    return part

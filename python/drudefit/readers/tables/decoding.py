@@ -5,8 +5,8 @@ from __future__ import annotations
 import codecs
 import re
 
+from ...base.columns import MAX_POINTS
 from ...errors import InputError
-from ...spectrum import MAX_POINTS
 from ..log import Log
 
 # Room for n and k in two blocks, each with an empty line after every row.

@@ -7,16 +7,19 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from ...base.columns import MAX_POINTS
 from ...errors import InputError
-from ...spectrum import MAX_POINTS
 from ..log import Log, quote, some
 from .cells import split
+from .complex_cells import compacted, is_complex_row
 from .header import Header, find_header, uncommented
 from .table import RowPattern, Table, spread
 
 MAX_TEXT_LINES = 10_000
 MAX_TEXT_AMONG_ROWS = 50_000
 
+_MOST_COUNTS = 3  # lines of them, above a table
+_WORDS = re.compile(r"[^\s,;|\"]+")
 _SEPARATORS = ("\t", ";", "|", ",", None)
 _EMPTY = " \t\f,;|\"'"
 _PLAIN_ROW = re.compile(r'[ \t,"+.-]*+\d[\d \t,;|"+.eEdD-]*+')
@@ -50,11 +53,17 @@ def read_tables(
     if sample and all(line.count('"') == 2 and line[0] == line[-1] == '"' for line in sample):
         lines = [line.strip('"') for line in lines]  # A table pasted into one spreadsheet column.
     lines = _with_wrapped_cells_joined(lines)
+    is_complex = any(map(is_complex_row, sample))
+    if is_complex:
+        lines = [compacted(line) for line in lines]
     separator, pattern = _dialect(lines, ("\t",) if sheet else _SEPARATORS)
     if not pattern.numeric:
         return []
     finder = _Finder(separator, pattern, "row" if sheet else "line", log)
-    return finder.tables(finder.runs(lines, first_line))
+    tables = finder.tables(finder.runs(lines, first_line))
+    for table in tables:
+        table.is_complex = is_complex
+    return tables
 
 
 def check_row_count(count: int) -> None:
@@ -91,6 +100,10 @@ def _dialect(
         return None, RowPattern(0, (), ())
     best = max(scores, key=scores.__getitem__)
     return best[0], patterns[best]
+
+
+def _are_whole(row: str) -> bool:
+    return all(word.isdigit() for word in _WORDS.findall(row))
 
 
 def _is_comment(line: str, separator: str | None) -> bool:
@@ -143,7 +156,7 @@ class _Finder:
         return runs
 
     def tables(self, runs: list[_Run]) -> list[Table]:
-        footer = {} if runs[-1].rows else runs.pop().text
+        footer = self._pop_footer(runs)
         headers = [
             find_header(
                 list(run.text.values()), RowPattern.usual(run.rows, self.separator), self.separator
@@ -159,6 +172,11 @@ class _Finder:
             if not tables or (header and header.names_values):
                 tables.append(self._table(run, header, title))
                 continue
+            if header and self._is_other_quantity(run, header, tables[-1]):
+                self.log.notes.append(
+                    f"did not use the table from {self.row_word} {run.lines[0]} on"
+                )
+                continue
             if stray := self._stray(run.text):
                 raise InputError(
                     f"{self.row_word} {stray[0]} has {quote(run.text[stray[0]])} among the "
@@ -170,6 +188,26 @@ class _Finder:
         self._ignore(footer, "below")
         self._report_commented_rows([*(run.text for run in runs[first:]), footer])
         return tables
+
+    def _pop_footer(self, runs: list[_Run]) -> dict[int, str]:
+        """The text after the last row of data, with any lines in it that only begin as rows do."""
+        footer = {} if runs[-1].rows else runs.pop().text
+        while len(runs) > 1 and self._stray(runs[-1].text) and self._is_prose(runs[-1]):
+            run = runs.pop()
+            footer = run.text | dict(zip(run.lines, run.rows, strict=True)) | footer
+        return footer
+
+    def _is_prose(self, run: _Run) -> bool:
+        patterns = (RowPattern.of(row, self.separator) for row in spread(run.rows))
+        return all(len(pattern.numeric) < 2 for pattern in patterns)
+
+    def _is_other_quantity(self, run: _Run, header: Header, before: Table) -> bool:
+        """Whether a header that names nothing of use starts the positions of `before` again."""
+        place = next((at for at, label in enumerate(header.labels) if label.role == "x"), None)
+        if place is None or not before.labels or header.labels[place] not in before.labels:
+            return False
+        ours, theirs = (split(rows[0], self.separator) for rows in (run.rows, before.rows))
+        return ours[place : place + 1] == theirs[place : place + 1]
 
     def _as_row(self, line: str) -> str:
         """The line without its comment if it is a row of data, else nothing.
@@ -226,10 +264,28 @@ class _Finder:
         ]
         if above := self._stray(dict(text)):
             self.log.notes.append(f"took {self.row_word}(s) {some(above)} as a title")
-        if run.rows[0].strip(_EMPTY) == str(len(run.rows) - 1):
-            self.log.notes.append(f"took {table.where(0)} as the number of rows")
-            del table.rows[0], table.lines[0]
+        self._drop_counts(table)
         return table
+
+    def _drop_counts(self, table: Table) -> None:
+        """Lines such as "15" or "15 2.50" that count the rows below them."""
+        usual = RowPattern.usual(table.rows, self.separator)
+        lead = 0
+        while lead < min(_MOST_COUNTS, len(table.rows) - 1) and (
+            len(RowPattern.of(table.rows[lead], self.separator).numeric) < len(usual.numeric)
+        ):
+            lead += 1
+        words = [word for row in table.rows[:lead] for word in _WORDS.findall(row)]
+        remarks = self.log.notes
+        if not lead and _are_whole(table.rows[0]) and not any(map(_are_whole, table.rows[1:6])):
+            # As wide as a row, so it may be one.
+            lead, words, remarks = 1, _WORDS.findall(table.rows[0])[:1], self.log.warnings
+            if len(table.rows) < 6:
+                return
+        if str(len(table.rows) - lead) in words:
+            lines = some(table.lines[:lead])
+            remarks.append(f"took {self.row_word}(s) {lines} as the number of rows, not as data")
+            del table.rows[:lead], table.lines[:lead]
 
     def _stray(self, text: dict[int, str]) -> list[int]:
         """The lines that are neither comments nor rules."""

@@ -7,7 +7,8 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from .cells import split
-from .labels import QUANTITIES, Label, read_label, spelled_unit
+from .labels import Label, read_label, spelled_unit
+from .quantities import QUANTITIES
 from .table import RowPattern
 
 _SEARCHED_LINES = 40
@@ -15,6 +16,13 @@ _LONGEST_HEADER = 2000
 _MOST_WORDS = 5
 _OPENING = re.compile(r"^\s*(?:[#%!;*]+|//+|/\*+|--|'(?=\s)|rem\b)", re.IGNORECASE)
 _CAPTION = re.compile(r"^(?:col\w*|fields?|format|data|header|variables)\s?[:=] *", re.IGNORECASE)
+_ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh")
+_NUMBERED = re.compile(
+    rf"(?:\bcol(?:umn)?\.? ?#?(\d\d?)\b"
+    rf"|\b({'|'.join(_ORDINALS)}|\d(?=st|nd|rd|th))\w{{0,2}} col(?:umn)?"
+    r"|(?:^|(?<=[,;:])) *+\(?(\d\d?)(?= ?[-:=)]|\. ))(?: is)?[-:=). ]*+",
+    re.IGNORECASE,
+)
 _WORD = re.compile(r'"[^"]*"(?!\S)|(?:[(\[][^()\[\]]*[)\]]|[^\s,;])+')
 
 
@@ -32,12 +40,17 @@ class Header(NamedTuple):
         roles = {label.role for label in self.labels}
         return bool(roles & {*QUANTITIES, "psi"}) and (self.fits or "x" in roles)
 
+    @property
+    def is_whole(self) -> bool:
+        """Whether it names both the positions and a quantity."""
+        return self.names_values and any(label.role == "x" for label in self.labels)
+
 
 def find_header(text: Sequence[str], pattern: RowPattern, separator: str | None) -> Header | None:
     """The line of `text` that names the most columns; the lower one in a tie."""
     best, most = None, (False, 0)
     for place in range(max(0, len(text) - _SEARCHED_LINES), len(text)):
-        labels, fits = _line_up(text[place][:_LONGEST_HEADER], pattern, separator)
+        labels, fits = _line_or_its_end(text[place][:_LONGEST_HEADER], pattern, separator)
         header = Header(labels, fits, place, place + 1)
         known = sum(bool(label.role) for label in labels)
         # Labels that are all unknown are still a header if they stand right above the columns.
@@ -47,6 +60,8 @@ def find_header(text: Sequence[str], pattern: RowPattern, separator: str | None)
             known or (unknown and all(labels[at].text for at in pattern.numeric))
         ) and score >= most:
             best, most = header, score
+    if not (best and best.fits and best.is_whole) and (described := _described(text, pattern)):
+        return described
     if best and best.fits and best.stop < len(text):
         return _with_units(best, text[best.stop][:_LONGEST_HEADER], separator)
     return best
@@ -54,6 +69,38 @@ def find_header(text: Sequence[str], pattern: RowPattern, separator: str | None)
 
 def uncommented(line: str) -> str:
     return _OPENING.sub("", line).removesuffix("*/")
+
+
+def _described(text: Sequence[str], pattern: RowPattern) -> Header | None:
+    """From remarks such as "Column 1: wavelength (nm)", on one line or on several."""
+    labels: dict[int, Label] = {}
+    lines = []
+    for place in range(max(0, len(text) - _SEARCHED_LINES), len(text)):
+        line = uncommented(text[place][:_LONGEST_HEADER]).strip()
+        marks = list(_NUMBERED.finditer(line))
+        for mark, end in zip(marks, [*(later.start() for later in marks[1:]), None], strict=False):
+            word = mark[mark.lastindex or 0].lower()
+            number = _ORDINALS.index(word) + 1 if word in _ORDINALS else int(word)
+            words = line[mark.end() : end].strip(" \t,;.")
+            labels[number] = read_label(re.sub("^the ", "", words, flags=re.IGNORECASE))
+            lines.append(place)
+    numbers = range(1, len(pattern.filled) + 1)
+    if not {1, 2} <= labels.keys() <= set(numbers) or not any(c.role for c in labels.values()):
+        return None
+    placed = pattern.place([labels.get(number, Label("")) for number in numbers])
+    return Header(placed, True, lines[0], lines[-1] + 1)
+
+
+def _line_or_its_end(
+    line: str, pattern: RowPattern, separator: str | None
+) -> tuple[list[Label], bool]:
+    """A sentence may end in the header, as in "The table follows: lambda[um] n k"."""
+    labels, fits = _line_up(line, pattern, separator)
+    if ":" in line and not (fits and Header(labels, fits, 0, 0).is_whole):
+        ending, fits_too = _line_up(line.rpartition(":")[2], pattern, separator)
+        if fits_too and Header(ending, fits_too, 0, 0).is_whole:
+            return ending, True
+    return labels, fits
 
 
 def _line_up(line: str, pattern: RowPattern, separator: str | None) -> tuple[list[Label], bool]:
@@ -132,4 +179,8 @@ def _with_units(header: Header, line: str, separator: str | None) -> Header:
     for place, (label, cell) in enumerate(zip(header.labels, cells, strict=False)):
         if spelled_unit(cell) and not label.unit_text and (label.role == "x" or not label.text):
             labels[place] = Label(f"{label.text} {cell}".strip(), "x", label.axis, cell)
+    for place, (label, cell) in enumerate(zip(header.labels, cells, strict=False)):
+        with_unit = read_label(f"{label.text} {cell.strip()}")
+        if label.role != "x" and with_unit.role in QUANTITIES and with_unit.unit_text:
+            labels[place] = with_unit
     return header._replace(labels=labels, stop=header.stop + (labels != header.labels))

@@ -2,87 +2,115 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from ...base.arrays import Real
-from ...base.units import Unit
+from ...base.units import Unit, to_energy
 from ...errors import InputError
 from ..curves import Curve
-from ..log import Log, quote, some
+from ..log import Log, quote, reading, some
 from .axis import choose_unit
-from .cells import decimal_mark, to_numbers
-from .columns import Request, assign_columns
-from .labels import QUANTITIES, Label
-from .table import Table
+from .columns import Layout, assign_columns
+from .labels import Label
+from .parts import Part, parts_of
+from .quantities import ERRORS, LOSSES, QUANTITIES, USUAL_UNITS, loss_beside, unit_factor
+from .request import Request, spell, spell_role
+from .rows import Rows
+from .table import RowPattern, Table
 
 
 class Series(NamedTuple):
-    """One of QUANTITIES, with its positions in `unit`."""
+    """One of QUANTITIES in SI units, with its positions in `unit`."""
 
     quantity: str
     unit: Unit
     curve: Curve
+    component: str = ""
+    column: int = 0  # counted from 1
+    reading: str = ""  # where it was found, in words
+    columns: str = ""  # the `columns` option that would read it so
+    is_guess: bool = False
+    unit_is_guess: bool = False
+    is_implied: bool = False  # in a second file, by what `columns=` says of the first
+
+    @property
+    def energy(self) -> Real:
+        return to_energy(self.curve.x, self.unit.name)
 
 
-def read_series(table: Table, request: Request, log: Log) -> list[Series]:
-    parts = assign_columns(table, request, log)
-    used = {place for part in parts for place in part.values()}
+def read_series(tables: Sequence[Table], request: Request, log: Log) -> list[Series]:
+    if len(tables) > 1 and any(label.role in LOSSES for table in tables for label in table.labels):
+        request = request._replace(loss_elsewhere=True)
+    return [one for table in tables for one in _read_table(table, request, log)]
+
+
+def _read_table(table: Table, request: Request, log: Log) -> list[Series]:
+    pattern = RowPattern.usual(table.rows, table.separator)
+    layout = assign_columns(table, pattern, request, log)
+    parts = parts_of(layout.columns, table.labels, pattern.filled, request.unit)
+    used = {place for part in parts for place in part.places.values()}
     unused = [quote(c.text) for at, c in enumerate(table.labels) if c.text and at not in used]
     if unused:
         log.notes.append(f"did not use the column(s) {some(unused)}")
-    return [one for part in parts for one in _read_part(table, part, len(parts) > 1, request, log)]
+    return [one for part in parts for one in _read_part(table, pattern, layout, part, request, log)]
 
 
 def _read_part(
-    table: Table, part: dict[str, int], ragged: bool, request: Request, log: Log
+    table: Table, pattern: RowPattern, layout: Layout, part: Part, request: Request, log: Log
 ) -> list[Series]:
-    cells = table.columns(list(part.values()), ragged=ragged)
-    rows: Sequence[int] = range(len(table.rows))
-    if ragged:  # Tables side by side may differ in length.
-        rows = [row for row in rows if any(column[row].strip() for column in cells)] or rows
-        cells = [[column[row] for row in rows] for column in cells]
-
-    def where(row: int) -> str:
-        return table.where(rows[row])
-
-    columns = _numbers(dict(zip(part, cells, strict=True)), where, log)
-    x = columns.pop("x")
-    label = table.labels[part["x"]] if part["x"] < len(table.labels) else Label("")
-    unit = choose_unit(label, table.title, x, request.unit, log)
-    names = {"x": f"{unit.quantity} in {unit.symbol}"}
-    layout = (f"{names.get(role, role)} (column {part[role] + 1})" for role in part)
-    log.notes.append(f"read {len(x)} row(s) from {where(0)} on: {', '.join(layout)}")
-    first = np.unique(x, return_index=True)[1]
-    if len(first) < len(x):
-        again = [table.lines[rows[row]] for row in np.delete(range(len(x)), first).tolist()]
-        log.notes.append(f"{table.row_word}(s) {some(again)} repeat an earlier position")
-    if orphans := [role for role in columns if role.removeprefix("d") not in columns]:
+    labels = {role: layout.columns[place] for role, place in part.places.items()}
+    if orphans := [role for role in labels if ERRORS.get(role, role) not in labels]:
         raise InputError(f"there is {orphans[0]} but no {orphans[0][1:]}; check with columns=")
+    rows = Rows(table, part, log)
+    header = table.labels[part.places["x"]] if part.places["x"] < len(table.labels) else Label("")
+    unit = choose_unit(header, table.title, rows.x, request.unit, log)
+    rows.drop_zero_positions(unit)
+    columns = {role: rows.numbers(role) for role in labels if role != "x"}
+
+    names = {role: spell_role(label) for role, label in labels.items()}
+    names["x"] = f"{unit.quantity} in {unit.symbol}"
+    option = spell({part.places[role]: label for role, label in labels.items()}, pattern.filled)
+    curves = {}
+    for role in [role for role in labels if role in QUANTITIES]:
+        factor = _si_factor(labels[role], option, bool(request.roles or request.fallback), log)
+        values, errors = factor * columns[role], columns.get(f"d{role}")
+        curves[role] = Curve(rows.x, values.real, None if errors is None else factor * errors)
+        if np.iscomplexobj(values):
+            partner = "sigma2" if role == "sigma" else loss_beside(role)
+            curves[partner] = curves[role]._replace(values=values.imag)
+            names[role] += f" + i {partner}"
+    places = ", ".join(f"{names[role]} (column {at + 1})" for role, at in part.places.items())
+    if layout.is_guess:
+        places += f", a guess from the usual order {', '.join(labels)}"
+    note = reading(len(rows.x), rows.where(0), places)
+    doubts = layout.is_guess, request.unit is None and not header.unit, layout.is_implied
+    column = {role: part.places.get(role, -1) + 1 for role in curves}
     return [
-        Series(role, unit, Curve(x, values, columns.get(f"d{role}")))
-        for role, values in columns.items()
-        if role in QUANTITIES
+        Series(role, unit, curve, part.component, column[role], note, option, *doubts)
+        for role, curve in curves.items()
     ]
 
 
-def _numbers(
-    cells: dict[str, Sequence[str]], where: Callable[[int], str], log: Log
-) -> dict[str, Real]:
-    # Positions are asked last, being the likeliest to hold a thousands separator.
-    values = [column for role, column in cells.items() if role != "x"]
-    mark = decimal_mark(values) or decimal_mark([cells["x"]]) or "."
-    if mark == ",":
-        log.notes.append("the decimal mark is a comma")
-    columns = {role: to_numbers(column, mark, where) for role, column in cells.items()}
-    for role, column in columns.items():
-        if role not in QUANTITIES and column.min() <= 0:
-            row = int(np.argmax(column <= 0))
-            what = "frequencies and wavelengths" if role == "x" else "errors"
-            raise InputError(
-                f"{where(row)} has {role} = {quote(cells[role][row])}, but {what} must be "
-                "positive; correct it or remove the row"
-            )
-    return columns
+def _si_factor(label: Label, option: str, is_named: bool, log: Log) -> float:
+    if label.role not in USUAL_UNITS:
+        return 1.0
+    if factor := unit_factor(label.role, label.unit_text):
+        return factor
+    with_unit = spell_role(label._replace(unit_text=USUAL_UNITS[label.role]))
+    example = ",".join(
+        with_unit if name == spell_role(label) else name for name in option.split(",")
+    )
+    if label.role == "alpha":
+        raise InputError(
+            "the absorption coefficient has no unit, and 1/cm and 1/m are both usual; "
+            f'give it in columns=, as in "{example}"'
+        )
+    if not is_named:
+        log.warnings.append(
+            f"took {quote(label.text)} as a conductivity in S/m; "
+            f'confirm or change that with columns="{example}"'
+        )
+    return 1.0

@@ -38,6 +38,14 @@ class RowPattern(NamedTuple):
         by_place = dict(zip(self.filled, labels, strict=True))
         return [by_place.get(place, Label("")) for place in range(self.size)]
 
+    def respaced(self, row: str) -> list[str]:
+        """The cells of a row that differs from the pattern only in its white space, else none."""
+        words = split(row, None)
+        if len(words) != len(self.filled):
+            return []
+        by_place = dict(zip(self.filled, words, strict=True))
+        return [by_place.get(place, "") for place in range(self.size)]
+
     @property
     def extent(self) -> int:
         """The number of cells up to the last number."""
@@ -57,6 +65,7 @@ class Table:
     labels: Sequence[Label] = ()
     title: list[str] = field(default_factory=list)
     row_word: str = "line"
+    is_complex: bool = False  # whether some cells are complex numbers
 
     def where(self, row: int) -> str:
         return f"{self.row_word} {self.lines[row]}"
@@ -73,6 +82,8 @@ class Table:
             if len(cells) == pattern.size >= len(padding):
                 picked += pick(cells)
                 continue
+            if self.separator == "\t" and not ragged and (spaced := pattern.respaced(text)):
+                cells = spaced
             # A cell too few or too many would put the others in the wrong columns.
             short = len(cells) < pattern.extent and not ragged
             if short or (len(cells) > pattern.size and any(map(is_number, cells[width:]))):

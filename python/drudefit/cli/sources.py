@@ -1,0 +1,79 @@
+"""What a SOURCE argument stands for: a file, a database key, or a law with its parameters."""
+
+from __future__ import annotations
+
+import ast
+import inspect
+import os
+import re
+from typing import TYPE_CHECKING, Any
+
+from ..errors import InputError
+from .arguments import Keywords
+
+if TYPE_CHECKING:
+    from ..spectrum import Spectrum
+
+LAW_POINTS = 200
+
+_CALL = re.compile(r"\s*([A-Za-z][\w-]*)\s*(\(.*\))\s*", re.DOTALL)
+
+
+def read(source: str, reading: Keywords) -> list[Spectrum]:
+    """Several spectra, if several components are asked for."""
+    from ..present.saved import is_result
+    from ..readers.loading import load
+
+    if not os.path.exists(source) and (call := _CALL.fullmatch(source)):
+        return [_law(call[1].lower().replace("-", "_"), call[2], reading)]
+    if is_result(source):
+        raise InputError(
+            f"{source} is a saved result, not data; give it to show, export or --start"
+        )
+    loaded = load(source, **{name: value for name, value in reading.items() if name != "between"})
+    spectra = list(loaded) if isinstance(loaded, tuple) else [loaded]
+    return [data.between(*reading["between"]) if "between" in reading else data for data in spectra]
+
+
+def read_one(source: str, reading: Keywords) -> Spectrum:
+    data, *others = read(source, reading)
+    if others:
+        raise InputError("several components are for fit --joint; give --component just one")
+    return data
+
+
+def _law(name: str, arguments: str, reading: Keywords) -> Spectrum:
+    import numpy as np
+
+    from .. import laws
+    from ..base.checks import check_choice, check_number
+
+    law = getattr(laws, check_choice("law", name, laws.__all__))
+    if "between" not in reading:
+        raise InputError("a law needs its band; give it as in --between 0.1 20 GHz")
+    if unused := sorted(reading.keys() - {"between", "weights"}):
+        raise InputError(f"a law describes itself; leave out --{unused[0].replace('_', '-')}")
+    *ends, unit = reading["between"]
+    low, high = (check_number("each end of --between", end, positive=True) for end in ends)
+    x = np.geomspace(low, high, LAW_POINTS if low != high else 1)
+    parameters = _keywords(arguments)
+    try:
+        inspect.signature(law).bind(x, unit, **parameters)
+    except TypeError as error:
+        raise InputError(f"{name}: {error}; see: drudefit laws {name}") from None
+    data: Spectrum = law(x, unit, **parameters)
+    return data.with_weights(reading["weights"]) if "weights" in reading else data
+
+
+def _keywords(arguments: str) -> dict[str, Any]:
+    """From "(a=1, b=[2, 3])". Nothing in it is run."""
+    try:
+        call = ast.parse(f"law{arguments}", mode="eval").body
+        if isinstance(call, ast.Call) and not call.args and all(k.arg for k in call.keywords):
+            return {str(each.arg): ast.literal_eval(each.value) for each in call.keywords}
+    except (SyntaxError, ValueError, TypeError, RecursionError, MemoryError):
+        pass
+    raise InputError(
+        "a law takes named numbers, or lists of them; write it as in "
+        '"havriliak_negami(eps_inf=4, delta_eps=[32, 5], tau=[7e-12, 1e-9])"'
+    )

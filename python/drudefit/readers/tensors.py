@@ -1,0 +1,86 @@
+"""Choosing among the components of a tensor."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..errors import InputError
+from .log import Log, quote
+from .tables.labels import component_named
+from .tables.series import Series
+
+ALL = "all"
+
+_AXES = ("xx", "yy", "zz", "o", "e")  # in the order in which exports take them
+_ALIKE, _SKEW = 1e-3, 1e-2  # shares of the size of a quantity
+
+
+def parse_components(component: object) -> tuple[str, ...]:
+    """The `component` option, checked."""
+    names = component.split(",") if isinstance(component, str) else component
+    if not isinstance(names, Sequence) or not names or not all(isinstance(n, str) for n in names):
+        raise InputError(f'component= is {quote(repr(component))}; give a name such as "xx"')
+    if [name.strip().lower() for name in names] == [ALL]:
+        return (ALL,)
+    for name in names:
+        if component_named(name) not in _AXES:
+            raise InputError(
+                f"component={quote(name)} is no principal axis; choose from {', '.join(_AXES)}, "
+                f"or {ALL}"
+            )
+    return tuple(map(component_named, names))
+
+
+def choose_components(series: Sequence[Series], wanted: Sequence[str], log: Log) -> list[str]:
+    """One for each spectrum to be made. It is empty for data that are no tensor."""
+    present = [axis for axis in _AXES if any(one.component == axis for one in series)]
+    listed = ", ".join(present)
+    if not present and any(one.component for one in series):
+        raise InputError("the file has only off-diagonal components; give one with xx, yy or zz")
+    if wanted and not present:
+        raise InputError("no column is labelled as a tensor's component; leave out component=")
+    if missing := [axis for axis in wanted if axis not in (*present, ALL)]:
+        raise InputError(f"there is no component {missing[0]}; give component= one of {listed}")
+    if not present:
+        return [""]
+    _report_skew(series, present, log)
+    if wanted:
+        return present if ALL in wanted else list(wanted)
+    if not _are_alike(series, present):
+        rivals = [s for s in series if s.quantity == series[0].quantity and s.component in present]
+        places = " and ".join(str(one.column) for one in rivals)
+        raise InputError(
+            f"columns {places} {'both' if len(rivals) == 2 else 'all'} hold {series[0].quantity}, "
+            f"for the components {listed}, which differ; choose one with component=, or load them "
+            "together "
+            f'for a joint fit with component="{ALL}"'
+        )
+    if len(present) > 1:
+        log.notes.append(f"the components {listed} agree within {_ALIKE:.1%}; took {present[0]}")
+    return present[:1]
+
+
+def _are_alike(series: Sequence[Series], axes: Sequence[str]) -> bool:
+    first = {one.quantity: one.curve for one in series if one.component == axes[0]}
+    for one in (one for one in series if one.component in axes[1:]):
+        model = first.get(one.quantity)
+        if model is None or not np.array_equal(model.x, one.curve.x):
+            return False
+        size = np.abs(model.values)
+        allowed = _ALIKE * (size + 0.1 * np.median(size) + 1e-3 * size.max())
+        if (np.abs(one.curve.values - model.values) > allowed).any():
+            return False
+    return True
+
+
+def _report_skew(series: Sequence[Series], axes: Sequence[str], log: Log) -> None:
+    for one in (one for one in series if one.component not in (*axes, "")):
+        diagonal = [s for s in series if s.quantity == one.quantity and s.component in axes]
+        size = max((np.abs(each.curve.values).max() for each in diagonal), default=0)
+        if np.abs(one.curve.values).max() > _SKEW * size:
+            log.warnings.append(
+                f"left out the component {one.component}, which is not small: the file's axes are "
+                "not the principal ones"
+            )

@@ -1,0 +1,68 @@
+"""Laws, tensors and k alone on the command line."""
+
+import json
+
+import pytest
+
+import drudefit as df
+from cases import DATA
+
+FIELD = DATA / "field_files"
+
+
+def test_law_is_fitted_over_its_band(run):
+    line = "fit djordjevic-sarkar(eps=4.4,tan_delta=0.02,at=1) --between 0.1 20 GHz --save fr4.json"
+    assert "Djordjevic-Sarkar law: 200 points, 0.1 to 20 GHz, loss weights" in run(line).out
+    assert df.load_result("fr4.json").model.eps(1, "GHz") == pytest.approx(4.4 + 0.088j, abs=1e-3)
+
+
+def test_sum_of_terms(run):
+    law = "havriliak_negami(eps_inf=2,delta_eps=[3,5],tau=[1e-15,1e-3])"
+    shown = json.loads(run(f"show {law} --between 1 1 GHz --json").out)
+    assert shown["n"] == pytest.approx([5**0.5])
+
+
+@pytest.mark.parametrize(
+    ("source", "message"),
+    [
+        ("cauchy(a=1.5)", "needs its band"),
+        ("cauchy(a=1.5) --between 0 2 um", "above zero"),
+        ("cauchy(a=1.5) --between 1 2 um --unit nm", "leave out --unit"),
+        ("cauchy(1.5) --between 1 2 um", "named numbers"),
+        ("cauchy(a=len([1])) --between 1 2 um", "named numbers"),
+        ("cauchy(b=1) --between 1 2 um", "missing a required"),
+        ("cauchy(a=1,d=1) --between 1 2 um", "see: drudefit laws cauchy"),
+        ("conrady(a=1) --between 1 2 um", "choose from cauchy"),
+    ],
+)
+def test_bad_law(source, message, run):
+    assert message in run(f"fit {source}", 1).err
+
+
+def test_laws_are_listed_and_explained(run):
+    assert all(f"{name}(" in run("laws").out for name in df.laws.__all__)
+    assert "in seconds" in run("laws graphene").out
+
+
+def test_components(run):
+    assert '--component "all"' in run(f"fit {FIELD}/tensor.epsilon", 1).err
+    assert "--joint" in run(f"fit {FIELD}/tensor.epsilon --component all", 1).err
+    joint = json.loads(run(f"fit {FIELD}/tensor.epsilon --component xx,zz --joint --json").out)
+    assert [data["name"][-4:] for data in joint["spectra"]] == ["(xx)", "(zz)"]
+
+
+def test_k_alone_resumes_in_a_batch(run):
+    assert "--n and --at" in run("fit main/Si/Daub", 1).err
+    line = "fit main/Si/Daub --n 3.52 --at 1200nm --max-order 6 --out-dir fits"
+    assert "n is inferred" in run(line).out
+    assert "already done" in run(line).out
+
+
+def test_guess_stands_at_the_top_with_its_flag(run):
+    lines = run(f"fit {FIELD}/debye_no_header.csv --unit Hz").out.splitlines()
+    assert '--columns "x,n,k"' in lines[3]
+
+
+def test_gain_is_kept_on_request(run):
+    assert "--keep-sign" in run("show negative_k.csv").out
+    assert max(json.loads(run("show negative_k.csv --keep-sign --json").out)["k"]) < 0
