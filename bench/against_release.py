@@ -1,9 +1,13 @@
-"""How do accuracy and time on the corpus compare with another build, such as the last release?
+"""How do time, memory and accuracy compare with another build, such as the last release?
 
 The environment variable DRUDEFIT_BASELINE names a Python that has that build installed.
 """
 
 from __future__ import annotations
+
+import functools
+import os
+import resource
 
 import common
 
@@ -13,28 +17,118 @@ import drudefit as df
 from baseline import Baseline
 from cases import CORPUS, corpus_data
 
+METAL = df.Model(
+    eps_inf=2.0, gamma=[0.08], sigma_drude=[900], poles=[2.7 - 0.3j, 4 - 0.8j], sigma=[1.5j, 3j]
+)
+
+
+@functools.cache
+def noisy_metal(points: int, seed: int = 0) -> df.Spectrum:
+    energy = np.linspace(0.6, 5, points)
+    eps = METAL.eps(energy)
+    noise = np.random.default_rng(seed).normal(size=2 * points).view(complex)
+    return df.Spectrum.from_eps(energy, eps + 0.01 * abs(eps) * noise)
+
+
+def checked_fit(data: df.Spectrum, **options: object) -> float:
+    """S. Reading the warnings runs the checks."""
+    result = df.fit(data, **options)
+    len(result.warnings)
+    return result.S
+
 
 def order_8(key: str) -> tuple[float, float]:
     """S, and the seconds that it took."""
-    result, seconds = common.timed(df.fit, corpus_data(key), max_order=8)
-    return result.S, seconds
+    return common.timed(checked_fit, corpus_data(key), max_order=8)
+
+
+def from_start(checked: bool) -> float:
+    """Seconds for 50 fits, each from the model of the one before."""
+    spectra, model = [noisy_metal(141, seed) for seed in range(50)], METAL
+
+    def sweep() -> None:
+        nonlocal model
+        for data in spectra:
+            result = df.fit(data, start=model)
+            model = result.model
+            if checked:
+                len(result.warnings)
+
+    return common.timed(sweep)[1] / len(spectra)
+
+
+def long_fit(threads: int) -> tuple[float, float]:
+    os.environ["OMP_NUM_THREADS"] = str(threads)
+    try:
+        return common.timed(checked_fit, noisy_metal(500_000))
+    finally:
+        os.environ["OMP_NUM_THREADS"] = "1"
+
+
+def long_fit_peak() -> float:
+    """The peak resident memory of the process, in MB on Linux, after that fit."""
+    long_fit(1)
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3
+
+
+def objective(points: int, pairs: int) -> float:
+    function = df.Objective(noisy_metal(points), 1, pairs)
+    x = function.pack([0.08], np.linspace(1.5, 5, pairs) - 0.3j)
+    gradient = np.empty(len(x))
+    return common.fastest([lambda: function(x, gradient)], rounds=3)[0]
 
 
 def main() -> None:
-    misfits, times = [], []
+    def turns(count: int, work: object, *arguments: object) -> np.ndarray:
+        """The least of this build and of the other, which take turns."""
+        both = [(work(*arguments), baseline.call(work, *arguments)) for _ in range(count)]
+        return np.min(both, axis=0)
+
+    def row(name: str, ours: float, theirs: float, scale: float, unit: str) -> list[str]:
+        return [
+            name,
+            f"{ours * scale:.3g} {unit}",
+            f"{theirs * scale:.3g} {unit}",
+            f"{theirs / ours:.2f}",
+        ]
+
+    cores = os.sched_getaffinity(0)
     with Baseline() as baseline:
-        for key in CORPUS:
-            turns = np.array([(order_8(key), baseline.call(order_8, key)) for _ in range(9)])
-            ours, theirs = turns.min(axis=0)
-            misfits.append(ours[0] / theirs[0])
-            times.append(ours[1] / theirs[1])
-    common.table(
-        ["ratio to the baseline, 24 sets at order 8", "least", "median", "largest"],
-        (
-            [name, *(f"{value:.{digits}f}" for value in np.percentile(ratios, (0, 50, 100)))]
-            for name, ratios, digits in (("S", misfits, 10), ("time", times, 2))
-        ),
+        peaks = turns(1, long_fit_peak)  # first, since a peak never falls
+        corpus = np.array([turns(9, order_8, key) for key in CORPUS])  # [set, build, S or time]
+        speed_ups = corpus[:, 1, 1] / corpus[:, 0, 1]
+        rows = [
+            [
+                *row(
+                    "the corpus at order 8, median", *np.median(corpus[..., 1], axis=0), 1e3, "ms"
+                )[:3],
+                f"{np.median(speed_ups):.2f}",
+            ],
+            row("`start=` on 141 points", *turns(25, from_start, True), 1e6, "µs"),
+            row(
+                "the same, with the warnings left unread", *turns(25, from_start, False), 1e6, "µs"
+            ),
+        ]
+        (S, ours), (their_S, theirs) = turns(3, long_fit, 1)
+        rows.append(row("500,000 points, one thread", ours, theirs, 1, "s"))
+        pinned = os.sched_getaffinity(0)
+        os.sched_setaffinity(0, cores)
+        rows.append(
+            row("the same, two threads", min(long_fit(2)[1] for _ in range(3)), theirs, 1, "s")
+        )
+        os.sched_setaffinity(0, pinned)
+        rows.append(row("peak memory of that process", *peaks, 1, "MB"))
+        for points, pairs in ((49, 3), (500, 5), (5000, 8), (50_000, 8), (500_000, 8)):
+            name = f"the objective, N = {points:,}, L = {pairs}"
+            rows.append(row(name, *turns(15, objective, points, pairs), 1e3, "ms"))
+    common.table(["work", "this build", "the other", "ratio"], rows)
+    misfits = corpus[:, 0, 0] / corpus[:, 1, 0]
+    print(f"corpus: speed-up from {speed_ups.min():.2f} to {speed_ups.max():.2f}")
+    print(
+        "corpus: S over the other's, least, median and largest:",
+        np.percentile(misfits, (0, 50, 100)).round(4),
     )
+    print(f"500,000 points: S over the other's: {S / their_S:.8f}")
 
 
 if __name__ == "__main__":

@@ -1,10 +1,11 @@
 find_package(pybind11 CONFIG REQUIRED)
+find_package(Threads REQUIRED)
 
 # Eigen code built for different instruction sets must not share symbols, since the linker would
 # keep one copy. So each set is a module of its own, and drudefit.core.native picks one.
 function(drudefit_add_module name)
   pybind11_add_module(${name} NO_EXTRAS module.cpp)
-  target_link_libraries(${name} PRIVATE drudefit::drudefit)
+  target_link_libraries(${name} PRIVATE drudefit::drudefit Threads::Threads)
   target_compile_definitions(${name} PRIVATE DRUDEFIT_MODULE=${name})
   target_compile_options(${name} PRIVATE ${ARGN})
   if(MSVC)

@@ -6,10 +6,13 @@
 
 #include <drudefit/detail/nonnegative.hpp>
 #include <drudefit/detail/ringing.hpp>
+#include <drudefit/detail/rounding.hpp>
+#include <drudefit/detail/suspects.hpp>
 #include <drudefit/drudefit.hpp>
 
 #include "convert.hpp"
 #include "cpu.hpp"
+#include "kernel.hpp"
 #include "nlopt_call.hpp"
 #include "stepping.hpp"
 
@@ -17,35 +20,6 @@ using namespace py::literals;
 using namespace drudefit;
 
 namespace {
-
-Objective make_objective(const py::sequence& spectra, const Options& options) {
-  std::vector<Spectrum> data;
-  for (const py::object spectrum : spectra) {
-    const auto column = [&](const char* name) {
-      return to_vector(Array<double>(spectrum.attr(name)));
-    };
-    data.push_back(Spectrum::from_eps(column("energy"),
-                                      to_vector(Array<Complex>(spectrum.attr("eps"))),
-                                      column("error_real"), column("error_imag")));
-  }
-  return {data, options};
-}
-
-py::tuple solve(Objective& objective, const Array<double>& x, std::size_t index) {
-  const auto [model, misfit, residuals, contacts] = objective.solve(to_vector(x), index);
-  const py::dict parameters("eps_inf"_a = model.eps_inf, "gamma"_a = to_array(model.gamma),
-                            "sigma_drude"_a = to_array(model.sigma_drude),
-                            "poles"_a = to_array(model.poles), "sigma"_a = to_array(model.sigma),
-                            "sigma_ohm"_a = model.sigma_ohm);
-  return py::make_tuple(parameters, misfit, to_array(residuals), contacts);
-}
-
-py::tuple descend_from(Objective& objective, const Array<double>& x, int max_evaluations,
-                       double tolerance, double rival) {
-  const auto summary =
-      descend(objective, to_vector(x), {max_evaluations, tolerance, rival, check_signals});
-  return py::make_tuple(to_array(summary.x), summary.value, summary.evaluations);
-}
 
 py::list find_gain(const py::dict& model) {
   py::list bands;
@@ -71,6 +45,20 @@ py::list find_bulges(const py::dict& model, const Array<double>& energy, const A
     bulges.append(py::make_tuple(interval, where, ratio));
   }
   return bulges;
+}
+
+double pole_rounding(const py::dict& model, const Array<double>& energy, const Array<Complex>& eps,
+                     std::size_t stride, double sharpest) {
+  if (energy.size() != eps.size() || stride == 0) throw py::value_error("no such rows");
+  return drudefit::detail::pole_rounding(to_model(model), energy.data(), eps.data(),
+                                         static_cast<std::size_t>(energy.size()), stride, sharpest);
+}
+
+std::vector<std::ptrdiff_t> find_suspects(const Array<Complex>& index, const Array<double>& least,
+                                          double slip_share) {
+  if (index.size() != least.size() || index.size() < 3) throw py::value_error("too few rows");
+  return drudefit::detail::SuspectSearch(index.data(), least.data(), index.size(), slip_share)
+      .run();
 }
 
 Array<double> fit_nonnegative(const Array<double>& rows, const Array<double>& target,
@@ -140,19 +128,13 @@ PYBIND11_MODULE(DRUDEFIT_MODULE, module) {
   module.def("gain_bands", find_gain, "model"_a);
   module.def("has_stepped_gain", has_stepped_gain, "oscillators"_a, "nyquist"_a);
   module.def("bulges", find_bulges, "model"_a, "energy"_a, "eps"_a, "threshold"_a);
+  module.def("pole_rounding", pole_rounding);
+  module.def("suspects", find_suspects);
   module.def("fit_nonnegative", fit_nonnegative, "rows"_a, "target"_a, "enough"_a);
 
   bind_stepping(module);
   bind_options(module);
-  bind_callable<Objective>(module, "Objective")
-      .def(py::init(&make_objective), "spectra"_a, "options"_a)
-      .def("bounds",
-           [](const Objective& self) {
-             return py::make_tuple(to_array(self.lower_bounds()), to_array(self.upper_bounds()));
-           })
-      .def("set_tolerance", &Objective::set_tolerance, "tolerance"_a)
-      .def("solve", solve, "x"_a, "index"_a)
-      .def("descend", descend_from, "x"_a, "max_evaluations"_a, "tolerance"_a, "rival"_a);
+  bind_kernel(module, bind_callable<Kernel>(module, "Objective"));
   bind_callable<Function>(module, "Function")
-      .def(py::init<Objective&>(), "objective"_a, py::keep_alive<1, 2>());
+      .def(py::init<Kernel&>(), "objective"_a, py::keep_alive<1, 2>());
 }

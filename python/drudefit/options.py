@@ -16,6 +16,18 @@ from .model import MAX_ORDER, MAX_PAIRS, Model
 METHODS = ("default", "paper")
 BACKENDS = ("compiled", "numpy")
 
+_COUNTS = {"drude": MAX_PAIRS, "lorentz": MAX_PAIRS, "debye": MAX_PAIRS, "max_order": MAX_ORDER}
+_NUMBERS = (
+    "target",
+    "eps_inf",
+    "eps_inf_min",
+    "max_pole",
+    "effort",
+    "resolution",
+    "cell_size",
+    "courant",
+)
+
 
 class _Unset(str):
     """A default that can be told from the same word given on purpose."""
@@ -75,25 +87,26 @@ class Options:
 
     @classmethod
     def from_keywords(cls, keywords: dict[str, Any]) -> Options:
-        names = [field.name for field in fields(cls)]
-        for name in keywords:
-            check_choice("option", name, names)
-        return cls(**keywords)
+        """As `Options(**keywords)`, but quicker, and with an InputError for an unknown one."""
+        for name in keywords.keys() - _DEFAULTS.keys():
+            check_choice("option", name, _DEFAULTS)
+        options = object.__new__(cls)
+        vars(options).update(_DEFAULTS | keywords)
+        options.__post_init__()
+        return options
 
     def __post_init__(self) -> None:
         self._check_values()
         self._check_combinations()
 
     def _check_values(self) -> None:
+        given = vars(self)
         plain: dict[str, Any] = {"seed": check_count("seed", self.seed)}
-        limits = {"drude": MAX_PAIRS, "lorentz": MAX_PAIRS, "debye": MAX_PAIRS}
-        for name, limit in (limits | {"max_order": MAX_ORDER}).items():
-            value = getattr(self, name)
-            if value is not None:
-                plain[name] = check_count(name, value, high=limit)
-        grid = ("resolution", "cell_size", "courant")
-        for name in ("target", "eps_inf", "eps_inf_min", "max_pole", "effort", *grid):
-            value = getattr(self, name)
+        for name, limit in _COUNTS.items():
+            if given[name] is not None:
+                plain[name] = check_count(name, given[name], high=limit)
+        for name in _NUMBERS:
+            value = given[name]
             if value is not None or name == "effort":
                 plain[name] = check_number(name, value, positive=name != "eps_inf")
                 if name != "target" and value and not 1e-20 <= abs(value) <= 1e20:
@@ -103,8 +116,8 @@ class Options:
         if self.passive is None:
             object.__setattr__(self, "passive", self.method != "paper")
         for name in ("ohm", "passive", "robust"):
-            value = getattr(self, name)
-            if not isinstance(value, bool | np.bool_):
+            value = given[name]
+            if not isinstance(value, (bool, np.bool_)):
                 raise InputError(f"{name} must be True or False, not {value!r}")
             plain[name] = bool(value)
         check_choice("lineshape", self.lineshape, LINESHAPES)
@@ -112,9 +125,9 @@ class Options:
             check_choice("weights", self.weights, WEIGHTS)
         check_choice("method", self.method, METHODS)
         check_choice("backend", self.backend, BACKENDS)
-        if not isinstance(self.penalty, Penalty | None):
+        if self.penalty is not None and not isinstance(self.penalty, Penalty):
             raise InputError("penalty must be a Penalty(s1, s2, s3, s4), or None for the default")
-        if not isinstance(self.start, Model | None):
+        if self.start is not None and not isinstance(self.start, Model):
             raise InputError("start must be a Model, such as an earlier result's .model")
         self.__dict__.update(plain)
 
@@ -155,3 +168,13 @@ class Options:
     def automatic(self) -> bool:
         """Whether the statistical rule is to choose the size."""
         return not self.has_counts and (self.start, self.max_order, self.target) == (None,) * 3
+
+
+_DEFAULTS = {field.name: field.default for field in fields(Options)}
+
+
+def amended(options: Options, **changes: Any) -> Options:
+    """A copy with values that need no check."""
+    copy = object.__new__(Options)
+    vars(copy).update(vars(options) | changes)
+    return copy

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any, NamedTuple, Self, TypeVar
 
 from .base.arrays import Complex
@@ -41,6 +41,13 @@ class BestOfOrder(NamedTuple):
 Size = BestOfOrder  # its name in released pickles
 
 
+class Findings(NamedTuple):
+    """What the checks of a fit found."""
+
+    warnings: tuple[str, ...]
+    outliers: tuple[tuple[int, ...], ...]  # the rows of each spectrum
+
+
 class BaseResult(Immutable):
     """What the results for one and for several spectra share.
 
@@ -48,17 +55,14 @@ class BaseResult(Immutable):
         S: the rms of the weighted residuals, √(E/2N), without the rows that were discounted.
         options: the options of the fit, seed included.
         search: how the search ended.
-        warnings: what to know before using the model.
     """
 
     S: float
     options: Options
     search: Search
-    warnings: tuple[str, ...]
     _spectra: tuple[Spectrum, ...]
     _best: BestOfOrder
     _tried: tuple[BestOfOrder, ...]
-    _outliers: tuple[tuple[int, ...], ...]  # the rows of each spectrum
 
     def __init__(self, *args: object, **kwargs: object) -> None:
         raise InputError("results come from fit, fit_joint and load_result")
@@ -66,6 +70,20 @@ class BaseResult(Immutable):
     def __setstate__(self, state: dict[str, Any]) -> None:
         """Pickles of format version 1 have no outliers."""
         super().__setstate__({"_outliers": ((),) * len(state["_spectra"])} | state)
+
+    def __getstate__(self) -> dict[str, Any]:
+        findings_of(self)
+        return vars(self)
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, BaseResult):
+            findings_of(self), findings_of(other)
+        return super().__eq__(other)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What to know before using the model."""
+        return findings_of(self).warnings
 
     @property
     def free_parameters(self) -> int:
@@ -163,7 +181,7 @@ class FitResult(BaseResult):
     @property
     def outliers(self) -> tuple[int, ...]:
         """The indices of the rows of `data` that their neighbours contradict."""
-        return self._outliers[0]
+        return findings_of(self).outliers[0]
 
     @property
     def worst_errors(self) -> dict[str, WorstError]:
@@ -201,7 +219,7 @@ class JointResult(BaseResult):
     @property
     def outliers(self) -> tuple[tuple[int, ...], ...]:
         """As for a single fit, for each spectrum."""
-        return self._outliers
+        return findings_of(self).outliers
 
     @property
     def worst_errors(self) -> tuple[dict[str, WorstError], ...]:
@@ -226,10 +244,12 @@ def make_result(
     tried: Iterable[BestOfOrder],
     options: Options,
     search: Search,
-    warnings: Iterable[str],
-    outliers: Iterable[Iterable[int]],
+    check: Callable[[], Findings],
 ) -> Result:
-    """Of several fits of one order, the one with the lowest S is kept."""
+    """Of several fits of one order, the one with the lowest S is kept.
+
+    `check` is called when its findings are first wanted: a sweep may want only the models.
+    """
     worst_first = sorted(tried, key=lambda each: -each.S)
     lowest = {each.order: each for each in (*worst_first, best)}
     return unchecked(
@@ -237,12 +257,19 @@ def make_result(
         S=best.S,
         options=options,
         search=search,
-        warnings=tuple(warnings),
         _spectra=tuple(spectra),
         _best=best,
         _tried=tuple(lowest[order] for order in sorted(lowest)),
-        _outliers=tuple(map(tuple, outliers)),
+        _check=check,
     )
+
+
+def findings_of(result: BaseResult) -> Findings:
+    state = vars(result)
+    if check := state.get("_check"):
+        state["warnings"], state["_outliers"] = check()
+        state.pop("_check", None)
+    return Findings(state["warnings"], state["_outliers"])
 
 
 class Contents(NamedTuple):
@@ -287,8 +314,8 @@ class Contents(NamedTuple):
 
 def contents_of(result: BaseResult) -> Contents:
     state = vars(result)
-    stored = (state[name] for name in ("_spectra", "_best", "_tried", "_outliers"))
-    return Contents._make((*stored, result.options.robust))
+    stored = (state[name] for name in ("_spectra", "_best", "_tried"))
+    return Contents._make((*stored, findings_of(result).outliers, result.options.robust))
 
 
 def misfits_of(result: BaseResult) -> tuple[float, ...]:

@@ -80,6 +80,10 @@ class Descent {
       }
       if (promised < options_.tolerance || promised == 0) return summary;
       trial = (x + step_.head(n_)).cwiseMax(lower_).cwiseMin(upper_);
+      accuracy_.ceiling = std::exp(summary.value);  // the penalty only adds
+      accuracy_.resume = true;
+      accuracy_.tolerance = std::max(0.1 * options_.tolerance,
+                                     std::min(kLaxity * promised, 100 * options_.tolerance));
       const double value = evaluate(trial.data(), trial_gradient), gain = summary.value - value;
       if (!(gain > 0)) {
         damping = std::max(damping * (growth *= 2), kLightDamping);
@@ -102,6 +106,7 @@ class Descent {
  private:
   static constexpr double kLongestStep = 1.5;  // in the logarithm of a frequency or width
   static constexpr double kLightDamping = 1e-4;
+  static constexpr double kLaxity = 0.05;  // the share of its promised fall by which a step may err
   static constexpr double kPatience = 10;  // steps at the present pace
 
   // A line's position is damped in units of its distance from the data, all else relatively.

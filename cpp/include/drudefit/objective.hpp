@@ -10,6 +10,7 @@
 #include <stdexcept>
 #include <vector>
 
+#include "detail/data_set.hpp"
 #include "detail/linear_fit.hpp"
 #include "detail/penalty.hpp"
 #include "model.hpp"
@@ -32,11 +33,12 @@ class Descent;
 
 class Objective {
  public:
-  Objective(const Spectrum& data, const Options& options) : Objective(Spectra{&data}, options) {}
+  Objective(const Spectrum& data, const Options& options)
+      : Objective(detail::DataSet({detail::columns_of(data)}, options.eps_inf), options) {}
 
   // Several spectra share the poles; each has its own weights, and E is the sum.
   Objective(const std::vector<Spectrum>& data, const Options& options)
-      : Objective(pointers(data), options) {}
+      : Objective(detail::DataSet(columns(data), options.eps_inf), options) {}
 
   // The length of x: drude + debye + 2 lorentz.
   std::size_t size() const { return lower_.size(); }
@@ -110,40 +112,30 @@ class Objective {
     throw std::runtime_error("these poles are too degenerate to solve for; move them apart");
   }
 
- private:
-  friend class detail::Descent;
-  using Spectra = std::vector<const Spectrum*>;
-
-  Objective(const Spectra& data, const Options& options)
+ protected:
+  Objective(const detail::DataSet& data, const Options& options)
       : options_(checked(options)),
         sections_(options_),
-        spacing_(energies(data)),
+        spacing_(data.spacing),
         panel_(sections_.size() + sections_.weights() + 1),
         gradient_(sections_.size()) {
-    fits_.reserve(data.size());
-    for (const Spectrum* spectrum : data) {
-      fits_.emplace_back(*spectrum, sections_, options_);
-      points_.push_back(spectrum->size());
-      floor_ += 1e-28 * fits_.back().data_size();
+    detail::require(data.eps_inf == options.eps_inf, "the data are for another eps_inf");
+    fits_.reserve(data.points.size());
+    for (const auto& points : data.points) {
+      fits_.emplace_back(points, sections_, options_, data.runner);
+      points_.push_back(points->count());
+      floor_ += 1e-28 * points->size();
     }
     set_bounds();
   }
 
-  static Spectra pointers(const std::vector<Spectrum>& data) {
-    detail::require(!data.empty(), "give at least one spectrum");
-    Spectra spectra;
-    for (const Spectrum& spectrum : data) spectra.push_back(&spectrum);
-    return spectra;
-  }
+ private:
+  friend class detail::Descent;
 
-  static std::vector<double> energies(const Spectra& data) {
-    std::vector<double> all;
-    for (const Spectrum* spectrum : data) {
-      const auto added =
-          all.insert(all.end(), spectrum->energy().begin(), spectrum->energy().end());
-      std::inplace_merge(all.begin(), added, all.end());
-    }
-    return all;
+  static std::vector<detail::Columns> columns(const std::vector<Spectrum>& data) {
+    std::vector<detail::Columns> spectra;
+    for (const Spectrum& spectrum : data) spectra.push_back(detail::columns_of(spectrum));
+    return spectra;
   }
 
   static Options checked(const Options& o) {

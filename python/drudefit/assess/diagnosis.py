@@ -57,10 +57,10 @@ def diagnose(
             f"{solution.unused} of the terms have no weight, since so many are too alike to solve "
             "for; ask for fewer"
         )
-    found += check_models(solution.models, spectra, options, proved=bool(options.passive))
+    found += check_models(solution.models, spectra, options, solution)
     for index, data in enumerate(spectra):
         messages = list(_where_it_holds(solution, index))
-        if options.passive and not _is_noise(solution):
+        if options.passive and data.eps.imag.min() < 0 and not _is_noise(solution):
             messages += _gain_in_data(data, solution.S)
         if not complaint:
             messages += _missed_lines(solution, data, solution.residuals[index])
@@ -125,6 +125,8 @@ def _is_noise(solution: Solution) -> bool:
 
 def _missed_lines(solution: Solution, data: Spectrum, residual: Complex) -> Iterator[str]:
     """In a gas, S is small whatever the model does."""
+    if abs(data.eps[-1] - data.eps[0]) > 3 * _NEARLY_CONSTANT * abs(data.eps[0]):
+        return
     middle = data.eps.mean()
     variation = abs(data.eps - middle).max()
     if (

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from ..base.arrays import Real
+from ..base.arrays import Complex, Real
 from ..lineshapes import LINESHAPES
 from ..model import Model, eps_at
 from ..options import Options
@@ -20,10 +20,18 @@ _SCATTER = 0.3  # of second differences of log ε″, below which the data resol
 _MOST_ROWS = 5000  # that are looked at; longer spectra are strided
 
 
-def loss_warnings(model: Model, data: Spectrum, options: Options) -> Iterator[str]:
+def loss_warnings(
+    model: Model, data: Spectrum, options: Options, residual: Complex | None = None
+) -> Iterator[str]:
+    """The model's `residual`, if it is at hand, spares evaluating it."""
     rows = slice(None, None, 1 + len(data) // _MOST_ROWS)
     energy, eps = data.energy[rows], data.eps[rows]
-    ours, theirs = eps_at(model, energy).imag, eps.imag
+    theirs = eps.imag
+    if residual is not None:
+        missed = residual.imag[rows] * data.error_imag[rows]
+        if (abs(missed) < theirs / _FACTOR).all():
+            return
+    ours = eps_at(model, energy).imag
     per_k = 2 * np.sqrt(abs(eps))  # ε″ = 2nk
     is_off = (ours > _FACTOR * theirs) | (theirs > _FACTOR * ours)
     is_off &= np.maximum(ours, theirs) > _LEAST_K * per_k

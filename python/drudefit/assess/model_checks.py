@@ -10,6 +10,7 @@ from ..core.ringing import Bulge, bulges_of
 from ..lineshapes import LINESHAPES
 from ..model import Model, hazards_of
 from ..options import Options
+from ..search.solution import Solution
 from ..spectrum import Spectrum, anchor_of, gap_at, position_of, refractive_index, span_of
 from .loss import loss_warnings
 
@@ -17,9 +18,13 @@ _MOST_LISTED = 3
 
 
 def check_models(
-    models: Sequence[Model], spectra: Sequence[Spectrum], options: Options, proved: bool = False
+    models: Sequence[Model],
+    spectra: Sequence[Spectrum],
+    options: Options,
+    solution: Solution | None = None,
 ) -> list[str]:
-    """`proved` says that the models are known to be passive."""
+    """What the `solution` that they come from knows already is not worked out again."""
+    proved = solution is not None and options.passive
     found = []
     for number, (model, data) in enumerate(zip(models, spectra, strict=True), 1):
         bulges = bulges_of(model, data)
@@ -29,7 +34,9 @@ def check_models(
             *_ringing(model, data, bulges),
             *_narrow_poles(model, data),
             *_fragility(model, data, options),
-            *loss_warnings(model, data, options),
+            *loss_warnings(
+                model, data, options, solution.residuals[number - 1] if solution else None
+            ),
         ]
         found += [of_spectrum(number, spectra, message) for message in messages]
     return found

@@ -9,12 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..base.arrays import Real
+from ..core.native import compiled
 from ..spectrum import Spectrum
 
 FEWEST_ROWS = 8
 _NEIGHBOURS = 8  # through which a cubic is laid
 _UNEVEN = 10  # across a gap this many times the usual one, the neighbours say too little
-_MOST_SCREENED = 20_000
 # By how much a row must stand out: in units of its neighbours' scatter, and of their steps.
 _SCATTERS, _STEPS, _STEPS_AT_AN_END = 8, 1.5, 3
 # And by how much to matter: in error bars, or else as a share of |ε|. A row that is not this many
@@ -42,38 +42,12 @@ class Neighbourhoods:
         index = data.nk
         # Noise may take a metal's ε″ below zero, where the usual root jumps.
         index[(data.eps.real < 0) & (data.eps.imag < 0)] *= -1
-        self._values = values = np.array((index.real, index.imag))
-        # Second differences, and first ones at the ends.
-        self._bend = abs(np.diff(values, 2, prepend=values[:, :1], append=values[:, -1:]))
+        self._index = index
+        self._values = index.view(float).reshape(-1, 2).T
 
     def suspects(self) -> list[int]:
         """Rows that leave the run of the curve by more than those further on, the worst first."""
-        values, bend = self._values, self._bend
-        last = len(self._data) - 1
-        # Half the least change of n or k that matters. A bad row's own error is bad too.
-        least = least_change(self._data) / (4 * abs(values).max(axis=0) + 1e-300)
-        least[1:] = np.minimum(least[1:], least[:-1])
-        least[0] = least[1]
-        # A slipped digit counts at a tenth of that, where n or k is small.
-        before = abs(np.concatenate((values[:, 1:2], values[:, :-1]), axis=1))
-        least = np.clip(before / 3, least * _SLIP_SHARE, least)
-        excess = (bend / least).max(axis=0)
-        excess[1:] = np.maximum(excess[1:], excess[:-1])  # the middle of three bad rows is straight
-        rows = np.flatnonzero(excess > 1)
-        if not len(rows):
-            return []
-        if len(rows) > _MOST_SCREENED:
-            rows = np.argpartition(excess, -_MOST_SCREENED)[-_MOST_SCREENED:]
-
-        window = np.clip(rows + np.arange(-3, 4)[:, None], 0, last)
-        jump = abs(values[:, rows] - np.sort(values[:, window], axis=1)[:, 3])
-        is_end = (rows == 0) | (rows == last)
-        jump[:, is_end] = bend[:, rows[is_end]]
-        further = np.clip(rows + np.array([[-7], [-5], [-3], [3], [5], [7]]), 1, last - 1)
-        usual = np.sort(bend[:, further], axis=1)[:, 1]
-        jump[jump <= np.maximum(8 * usual, least[:, rows] / 2)] = 0
-        height = jump.max(axis=0)
-        return list(rows[np.argsort(-height)[: np.count_nonzero(height)]].tolist())
+        return compiled.suspects(self._index, least_change(self._data), _SLIP_SHARE)
 
     def stands_out(self, row: int, absent: set[int]) -> bool:
         """Whether the rows around this one, but for those `absent`, contradict it."""

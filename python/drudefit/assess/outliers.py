@@ -26,6 +26,8 @@ def outliers_of(data: Spectrum) -> tuple[int, ...]:
         return tuple(sorted(placeholders))
     table = Neighbourhoods(data)
     suspects = set(table.suspects()[:_MOST_SUSPECTS]) - placeholders
+    if not suspects:
+        return tuple(sorted(placeholders))
     # Bad rows hide each other, so at first no suspect counts as a neighbour.
     accused, cleared = suspects, set[int]()
     while accused:
@@ -64,8 +66,10 @@ def with_lone_misses(data: Spectrum, known: tuple[int, ...], residual: Complex) 
 
 def _placeholders(data: Spectrum) -> set[int]:
     """Rows of n = k = 0, unless a lossless ε passes through zero there."""
+    if data.eps.all():
+        return set()
     is_zero = data.eps == 0
-    if not 0 < np.count_nonzero(is_zero) < len(data) / 2:
+    if np.count_nonzero(is_zero) >= len(data) / 2:
         return set()
     others = data.eps[~is_zero]
     crosses = not others.imag.any() and others.real.min() < 0 < others.real.max()

@@ -27,7 +27,10 @@ def too_many_parameters(parameters: int, values: int) -> Iterator[str]:
 
 
 def warnings_at_start(spectra: Sequence[Spectrum], options: Options) -> Iterator[str]:
-    if options.has_counts or options.start is not None:
+    start, fewest = options.start, min(map(len, spectra))
+    order = start.order if start and not options.has_counts else counts_of(options).order
+    # No pole brings more than two parameters for each spectrum.
+    if (options.has_counts or start) and 2 * order + 2 > fewest:
         descender = make_descender(spectra, options, Counter())
         constraints = descender.constraints
         if shows_no_loss(descender, options):

@@ -37,7 +37,9 @@ class Poles(NamedTuple):
         return Poles(self.drude, self.pairs + pairs, self.debye, self.ohm)
 
     def without_pairs(self, *indices: int) -> Poles:
-        pairs = [pair for index, pair in enumerate(self.pairs) if index not in indices]
+        pairs = list(self.pairs)
+        for index in sorted(indices, reverse=True):
+            del pairs[index]
         return Poles(self.drude, tuple(pairs), self.debye, self.ohm)
 
     def lowest_pair_as_drude(self) -> Poles | None:
@@ -107,4 +109,5 @@ class Poles(NamedTuple):
 
 def is_lossless(model: Model) -> bool:
     """Whether it has pairs, all of them no wider than those of a lossless fit."""
-    return len(model.poles) > 0 and bool((-model.poles.imag < 1e-11 * abs(model.poles)).all())
+    poles = model.poles.tolist()
+    return bool(poles) and all(-pole.imag < 1e-11 * abs(pole) for pole in poles)

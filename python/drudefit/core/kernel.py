@@ -11,10 +11,17 @@ from numpy.typing import ArrayLike
 from ..base.arrays import Complex, Real
 from ..spectrum import Spectrum
 from .constraints import Constraints, Counts
-from .native import compiled
+from .coordinates import Poles
+from .native import compiled, thread_count
+
+_LONG = 10_000  # points; shorter spectra never use threads
 
 # The arguments of Model, S, the residuals, and the energies where passivity binds.
 Solved = tuple[dict[str, Any], float, Complex, list[float]]
+
+
+# The fields of Poles, the value there, and the evaluations used.
+Descended = tuple[tuple[Any, ...], float, int]
 
 
 class Kernel(Protocol):
@@ -22,20 +29,43 @@ class Kernel(Protocol):
 
     def __call__(self, x: ArrayLike, grad: Real | None = None) -> float: ...
     def bounds(self) -> tuple[Real, Real]: ...
-    def set_tolerance(self, tolerance: float) -> None: ...
-    def solve(self, x: Real, index: int) -> Solved: ...
+    def set_tolerance(self, tolerance: float, /) -> None: ...
+    def solve(self, x: Real, index: int, /) -> Solved: ...
+    def encode(self, poles: Poles, /) -> Real:
+        """x, inside the bounds."""
+
+    def value_at(self, poles: Poles, /) -> float: ...
+    def solve_at(self, poles: Poles, /) -> list[Solved]:
+        """For each spectrum."""
+
     def descend(
-        self, x: Real, max_evaluations: int, tolerance: float, rival: float
-    ) -> tuple[Real, float, int]: ...
+        self, start: Poles | Real, max_evaluations: int, tolerance: float, rival: float, /
+    ) -> Descended: ...
 
 
-Backend = Callable[[Sequence[Spectrum], Counts, Constraints], Kernel]
+Kernels = Callable[[Counts, Constraints], Kernel]  # on one set of spectra
+Backend = Callable[[Sequence[Spectrum]], Kernels]
+
+
+class CompiledKernels:
+    """They share one copy of the data."""
+
+    def __init__(self, spectra: Sequence[Spectrum]) -> None:
+        self._spectra = spectra
+        self._data: dict[float | None, compiled.DataSet] = {}
+
+    def __call__(self, counts: Counts, constraints: Constraints) -> compiled.Objective:
+        eps_inf = constraints.eps_inf
+        if eps_inf not in self._data:
+            threads = thread_count() if max(map(len, self._spectra)) > _LONG else 1
+            self._data[eps_inf] = compiled.DataSet(self._spectra, eps_inf, threads)
+        return compiled.Objective(self._data[eps_inf], _compiled_options(counts, constraints))
 
 
 def compiled_kernel(
     spectra: Sequence[Spectrum], counts: Counts, constraints: Constraints
 ) -> compiled.Objective:
-    return compiled.Objective(spectra, _compiled_options(counts, constraints))
+    return CompiledKernels(spectra)(counts, constraints)
 
 
 @functools.lru_cache(maxsize=256)  # a search asks for the same few again and again

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from ..errors import InputError
 from . import _core_baseline
 
-__all__ = ["AVAILABLE", "Damping", "compiled", "instruction_set"]
+__all__ = ["AVAILABLE", "Damping", "compiled", "instruction_set", "thread_count"]
 
 _VARIABLE = "DRUDEFIT_SIMD"
 _LOWEST = "neon" if platform.machine().lower() in ("aarch64", "arm64") else "baseline"
@@ -45,3 +45,10 @@ def instruction_set() -> str:
     To force a lower set, put its name in the environment variable DRUDEFIT_SIMD before first use.
     """
     return _CHOSEN
+
+
+def thread_count() -> int:
+    """For a long spectrum: the cores that this process may use, or OMP_NUM_THREADS if fewer."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    limit = os.environ.get("OMP_NUM_THREADS", "").partition(",")[0].strip()
+    return max(1, min(cores or 1, int(limit))) if limit.isdecimal() else cores or 1

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..model import Model, terms_of
 from ..spectrum import Spectrum
+from .native import compiled
 
 MOST_ROUNDING = 1e-3  # of |ε|
 _UNIT = 2.0**-24  # the largest relative error of a number rounded to float32
@@ -21,15 +22,11 @@ def rounding_error(model: Model, data: Spectrum, as_poles: bool) -> float:
     Solvers take a model `as_poles` and residues, in which a Drude term is two poles that cancel,
     or else as oscillators.
     """
-    rows = slice(None, None, max(len(data) // _PROBES, 1))
-    w = data.energy[rows]
+    stride = max(len(data) // _PROBES, 1)
+    if as_poles:
+        return _UNIT * compiled.pole_rounding(vars(model), data.energy, data.eps, stride, _SHARPEST)
+    w = data.energy[::stride].astype(complex)
     with np.errstate(divide="ignore", invalid="ignore"):
-        if as_poles:
-            size = (abs(model.sigma_ohm) + abs(model.sigma_drude).sum()) / w
-            reach = 1 / abs(w[:, None] - model.poles)
-            sharpness = np.minimum(reach * abs(model.poles), _SHARPEST)
-            size += (reach * (2 + sharpness)) @ abs(model.sigma)
-        else:
-            terms = (abs(term(w.astype(complex))) for term in terms_of(model))
-            size = _SHARPEST * sum(terms, np.zeros(len(w)))
-    return float(_UNIT * np.max((abs(model.eps_inf) + size) / np.maximum(abs(data.eps[rows]), 0.1)))
+        size = _SHARPEST * sum((abs(term(w)) for term in terms_of(model)), np.zeros(len(w)))
+    scale = np.maximum(abs(data.eps[::stride]), 0.1)
+    return float(_UNIT * np.max((abs(model.eps_inf) + size) / scale))

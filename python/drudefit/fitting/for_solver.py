@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import dataclasses
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
@@ -14,7 +13,7 @@ from ..export.solver import Grid, Solver
 from ..export.solvers import describe_grid, grid_of, solver_named
 from ..export.time_domain import VACUUM_LIMIT
 from ..lineshapes import LINESHAPES
-from ..options import UNSET_LINESHAPE, Options
+from ..options import UNSET_LINESHAPE, Options, amended
 from ..search import strategy
 from ..search.descent import Descender
 from ..search.growth import Growth
@@ -36,7 +35,7 @@ def adapted(options: Options) -> Options:
         _check_terms(options, solver)
         if lineshape is UNSET_LINESHAPE:
             lineshape = solver.lineshape
-    return dataclasses.replace(options, lineshape=str(lineshape))
+    return amended(options, lineshape=str(lineshape))
 
 
 def _check_terms(options: Options, solver: Solver) -> None:

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-import dataclasses
 import warnings
 from collections import Counter
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import NamedTuple
 
 from ..assess import diagnosis, workload
@@ -14,8 +14,8 @@ from ..assess.outliers import outliers_of, with_lone_misses
 from ..base.progress import Progress, no_progress
 from ..errors import DrudefitWarning
 from ..model import residuals_of, rms
-from ..options import Options
-from ..result import BestOfOrder, Result, Search, make_result
+from ..options import Options, amended
+from ..result import BestOfOrder, Findings, Result, Search, make_result
 from ..search import strategy
 from ..search.descent import Descender
 from ..search.solution import Outcome, Solution
@@ -27,6 +27,7 @@ from .weighting import weightings
 _ROBUST_REFITS = 2
 # What weak loss may cost in relative S: this much, or this many times what it would be otherwise.
 _ALWAYS_AFFORDABLE, _AFFORDABLE = 0.015, 2
+_ROUNDED = 1e-3  # below this S, rounding the weights into a Model may show in it
 
 
 def issue(message: str) -> None:
@@ -54,22 +55,24 @@ def run(
     `announce` gets the warnings that cannot wait for the result.
     """
     tally: Counter[str] = Counter()
-    outliers = [outliers_of(data) for data in spectra]
+    outliers = list(map(outliers_of, spectra)) if options.robust else None
     for message in workload.warnings_at_start(spectra, options):
         announce(message)
 
     minds_loss = all(data.weights == "loss" for data in spectra)
-    as_weighed = dataclasses.replace(options, weights="loss") if minds_loss else options
+    as_weighed = amended(options, weights="loss") if minds_loss else options
 
     def attempt(weighed: Sequence[Spectrum]) -> _Attempt:
-        rows = list(map(without_rows, weighed, outliers)) if options.robust else weighed
+        rows = list(map(without_rows, weighed, outliers)) if outliers else weighed
         descender = for_solver.make_descender(rows, options, tally)
         lossless = strategy.shows_no_loss(descender, options)
         outcome = strategy.search(descender, as_weighed, lossless, progress)
         return _Attempt(weighed, descender, lossless, outcome)
 
     last = _best_weighed(spectra, options, attempt)
-    for _ in range(_ROBUST_REFITS if options.robust else 0):
+    for _ in range(_ROBUST_REFITS):
+        if outliers is None:
+            break
         more = list(map(with_lone_misses, last.spectra, outliers, last.outcome.best.residuals))
         if more == outliers:
             break
@@ -78,17 +81,33 @@ def run(
     best, tried, stop = last.outcome
     search = Search(stop, tally["descents"], tally["evaluations"])
 
+    chosen = _kept(best)
+    if best.S < _ROUNDED or best.is_fragile:  # S must be that of the model as it is handed over
+        chosen = chosen._replace(S=rms(residuals_of(best.models, best.spectra)))
+    others = [_kept(each) for each in tried if each is not best and not each.is_flawed]
+    check = partial(
+        _check, spectra, outliers, best, last.descender.detached(), options, last.lossless
+    )
+    return make_result(kind, last.spectra, chosen, others, options, search, check)
+
+
+def _check(
+    spectra: Sequence[Spectrum],
+    discounted: Sequence[tuple[int, ...]] | None,
+    best: Solution,
+    descender: Descender,
+    options: Options,
+    lossless: bool,
+) -> Findings:
+    outliers = tuple(discounted or map(outliers_of, spectra))
     grid_costs = list(for_solver.cost_of_grid(best, options))
     suspects = Suspects(grid=bool(grid_costs), bad_rows=() if options.robust else outliers)
-    found = [
+    found = (
         *diagnosis.name_outliers(spectra, outliers, discounted=options.robust),
         *grid_costs,
-        *diagnosis.diagnose(best, last.descender, options, last.lossless, suspects),
-    ]
-    # The S that is reported is that of the model as it is handed over.
-    chosen = _kept(best)._replace(S=rms(residuals_of(best.models, best.spectra)))
-    others = [_kept(each) for each in tried if not each.is_flawed]
-    return make_result(kind, last.spectra, chosen, others, options, search, found, outliers)
+        *diagnosis.diagnose(best, descender, options, lossless, suspects),
+    )
+    return Findings(found, outliers)
 
 
 def _best_weighed(

@@ -25,6 +25,7 @@ from ..options import Options, Penalty
 from ..result import (
     BaseResult,
     BestOfOrder,
+    Findings,
     FitResult,
     JointResult,
     Result,
@@ -167,8 +168,7 @@ def _rechecked(result: Result) -> Result:
         tried,
         result.options,
         result.search,
-        warnings,
-        contents.outliers,
+        lambda: Findings(tuple(warnings), contents.outliers),
     )
 
 
@@ -184,13 +184,19 @@ def _result(document: dict[str, Any]) -> FitResult | JointResult:
     options["penalty"] = options["penalty"] and Penalty(**options["penalty"])
     options["start"] = options["start"] and _model(options["start"])
     search = Search(**document["search"])
-    warnings = map(str, document["warnings"])
+    warnings = tuple(map(str, document["warnings"]))
     outliers = [
-        sorted({check_count("an outlier", row, high=len(data) - 1) for row in rows})
+        tuple(sorted({check_count("an outlier", row, high=len(data) - 1) for row in rows}))
         for rows, data in zip(document["outliers"], spectra, strict=True)
     ]
     return make_result(
-        kind, spectra, best, tried, Options.from_keywords(options), search, warnings, outliers
+        kind,
+        spectra,
+        best,
+        tried,
+        Options.from_keywords(options),
+        search,
+        lambda: Findings(warnings, tuple(outliers)),
     )
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,8 @@ from numpy.typing import ArrayLike
 
 from ..base.arrays import Complex, Real
 from ..core.constraints import Constraints, Counts
-from ..core.kernel import Solved
+from ..core.coordinates import Poles
+from ..core.kernel import Descended, Kernels, Solved
 from ..core.native import Damping
 from ..errors import InputError
 from ..model import Model
@@ -133,15 +135,27 @@ class NumpyKernel:
     def set_tolerance(self, tolerance: float) -> None:
         """The twin has one accuracy."""
 
-    def descend(
-        self, x: Real, max_evaluations: int, tolerance: float, rival: float
-    ) -> tuple[Real, float, int]:
-        def linearise() -> tuple[Real, Real]:
-            return self._curvature(), self._sections.stiffness(
-                self._spacing.low, self._spacing.high
-            )
+    def encode(self, poles: Poles) -> Real:
+        return poles.encode(self._constraints.damping).clip(*self.bounds())
 
-        return descend(self, linearise, self.bounds(), x, max_evaluations, tolerance, rival)
+    def value_at(self, poles: Poles) -> float:
+        return self(poles.encode(self._constraints.damping))
+
+    def solve_at(self, poles: Poles) -> list[Solved]:
+        return [self.solve(self.encode(poles), index) for index in range(len(self._energies))]
+
+    def descend(
+        self, start: Poles | Real, max_evaluations: int, tolerance: float, rival: float
+    ) -> Descended:
+        def linearise() -> tuple[Real, Real]:
+            stiffness = self._sections.stiffness(self._spacing.low, self._spacing.high)
+            return self._curvature(), stiffness
+
+        x = self.encode(start) if isinstance(start, Poles) else start
+        x, value, evaluations = descend(
+            self, linearise, self.bounds(), x, max_evaluations, tolerance, rival
+        )
+        return Poles.decode(x, self._counts, self._constraints.damping), value, evaluations
 
     def solve(self, x: Real, index: int) -> Solved:
         self._sections.place(x)
@@ -156,3 +170,7 @@ class NumpyKernel:
             solved.residual.view(complex),
             contacts,
         )
+
+
+def numpy_kernels(spectra: Sequence[Spectrum]) -> Kernels:
+    return partial(NumpyKernel, spectra)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 
+from ..core.constraints import Counts
 from ..core.coordinates import Pair, Poles
 from .descent import ROUGH, Descender, Minimum
 from .starts import Starts
@@ -21,6 +22,7 @@ class Contest:
         self._most_parameters = most_parameters
         self._descender = descender
         self.starts = starts
+        self._sizes: dict[Counts, int] = {}
         self._entries: list[tuple[float, Minimum]] = []
         self._best_score = math.inf
         self.winner = Minimum(math.inf, Poles())
@@ -37,7 +39,7 @@ class Contest:
                 last = score
         return ranked
 
-    def enter(self, starts: Iterable[Poles]) -> bool:
+    def enter(self, starts: Iterable[Poles], scout: bool = False) -> bool:
         """Descend from each. True if that found a better minimum."""
         before = self._best_score
         for start in starts:
@@ -45,7 +47,7 @@ class Contest:
             if parameters > self._most_parameters:
                 continue
             price = _PARAMETER_PRICE * parameters
-            self._record(self._descender.explore(start, self._best_score - price), price)
+            self._record(self._descender.explore(start, self._best_score - price, scout), price)
         return self._best_score < before - _SAME
 
     def resume(self, poles: Poles) -> None:
@@ -59,13 +61,16 @@ class Contest:
             return
         misses = 0
         for attempt in range(4 * patience):
-            improved = self.enter([self._variation(attempt, swap_terms)])
+            improved = self.enter(*self._variation(attempt, swap_terms))
             misses = 0 if improved else misses + 1
             if misses >= patience:
                 break
 
     def _parameters(self, poles: Poles) -> int:
-        return self._descender.constraints.parameters(poles.counts)
+        counts = poles.counts
+        if counts not in self._sizes:
+            self._sizes[counts] = self._descender.constraints.parameters(counts)
+        return self._sizes[counts]
 
     def _record(self, minimum: Minimum, price: float) -> None:
         score = minimum.value + price
@@ -73,17 +78,19 @@ class Contest:
         if score < self._best_score or len(self._entries) == 1:
             self._best_score, self.winner = score, minimum
 
-    def _variation(self, attempt: int, swap_terms: bool) -> Poles:
+    def _variation(self, attempt: int, swap_terms: bool) -> tuple[list[Poles], bool]:
+        """A start, and whether it is so far from any minimum that L-BFGS should scout it."""
         best, starts = self.winner.poles, self.starts
         count = len(best.pairs)
         if swap_terms and attempt % 6 == 0 and (swapped := self._swap_drude(best)):
-            return swapped
+            return [swapped], False
         if not count or (attempt % 3 == 1 and count <= 6):
-            return starts.everything(best.counts)
+            return [starts.everything(best.counts)], attempt % 6 == 1
         if attempt % 3 == 2:  # add a pair, then drop the one that is missed least
             larger = self._descender.explore(best.with_pairs(self._new_pair()), -math.inf).poles
-            return min((larger.without_pairs(i) for i in range(count)), key=self._descender.value)
-        return starts.vary(best)
+            smaller = (larger.without_pairs(index) for index in range(count))
+            return [min(smaller, key=self._descender.value)], False
+        return [starts.vary(best)], False
 
     def _new_pair(self) -> Pair:
         if not self._descender.constraints.is_general and self.winner is not self._surveyed:

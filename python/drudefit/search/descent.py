@@ -8,9 +8,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ..base.arrays import Real
-from ..core.constraints import Constraints, Counts
+from ..core.constraints import Constraints
 from ..core.coordinates import Poles
-from ..core.kernel import Backend, compiled_kernel
+from ..core.kernel import Backend, CompiledKernels, Kernel, Kernels
 from ..spectrum import Spectrum
 from .lbfgs import Lbfgs
 from .needs import Needs
@@ -20,7 +20,10 @@ from .solution import Solution
 ROUGH, FINE = 3e-4, 1e-10
 _STEPS = 80  # the most evaluations in a rough Gauss-Newton descent
 _SCOUTING = 3  # evaluations after which L-BFGS ends its line search and hands over
-_MOST_KERNELS = 8  # kept at once; each holds a copy of the data
+_MOST_KERNELS = 12  # kept at once
+
+
+_new = tuple.__new__  # a named tuple in a third of the time
 
 
 class Minimum(NamedTuple):
@@ -36,15 +39,18 @@ class Descender:
         spectra: Sequence[Spectrum],
         constraints: Constraints,
         tally: Counter[str],
-        backend: Backend = compiled_kernel,
+        backend: Backend = CompiledKernels,
         needs: Needs | None = None,
+        make_kernel: Kernels | None = None,
     ) -> None:
         self.spectra = spectra
         self.constraints = constraints
         self._backend = backend
         self._needs = needs
         self._tally = tally
-        self._optimisers: dict[Counts, Lbfgs] = {}
+        self._make_kernel = make_kernel or backend(spectra)
+        self._kernels: dict[tuple[int, int, int, bool], Kernel] = {}
+        self._optimisers: dict[Kernel, Lbfgs] = {}
 
     @property
     def needs(self) -> Needs:
@@ -52,9 +58,13 @@ class Descender:
         is_general = self.constraints.complex_weights
         return self._needs or Needs(ohm=is_general, debye=is_general)
 
+    def detached(self) -> Descender:
+        """The same without its working memory, to keep."""
+        return Descender(self.spectra, self.constraints, Counter(), self._backend, self._needs)
+
     def is_usable(self, solution: Solution) -> bool:
-        is_stable = self.needs.is_stable
-        return is_stable is None or all(map(is_stable, solution.models))
+        is_stable = self._needs and self._needs.is_stable
+        return not is_stable or all(map(is_stable, solution.models))
 
     def on(self, spectra: Sequence[Spectrum]) -> Descender:
         """The same, for other data."""
@@ -64,76 +74,84 @@ class Descender:
 
     def under(self, constraints: Constraints) -> Descender:
         """The same, under other constraints."""
-        return Descender(self.spectra, constraints, self._tally, self._backend, self._needs)
+        shared = self._tally, self._backend, self._needs, self._make_kernel
+        return Descender(self.spectra, constraints, *shared)
 
-    def explore(self, start: Poles, rival: float = math.inf) -> Minimum:
-        """From a fresh start, given up once it cannot reach the value `rival`."""
-        counts = start.counts
-        x, _ = self._lbfgs(counts, self._encode(start), _SCOUTING, ROUGH)
-        return self._minimum(counts, *self._gauss_newton(counts, x, ROUGH, rival))
+    def explore(self, start: Poles, rival: float = math.inf, scout: bool = False) -> Minimum:
+        """From a fresh start, given up once it cannot reach the value `rival`.
+
+        To `scout` is to leave the start with L-BFGS, whose line search goes further afield.
+        """
+        kernel = self._kernel(start)
+        self._tally["descents"] += 1
+        if not scout:
+            return self._descend(kernel, start, ROUGH, rival)
+        return self._descend(kernel, self._lbfgs(kernel, start, _SCOUTING, ROUGH)[0], ROUGH, rival)
 
     def refine(self, start: Poles, tolerance: float) -> Minimum:
         """From poles that are near a minimum already."""
-        counts = start.counts
-        return self._minimum(counts, *self._gauss_newton(counts, self._encode(start), tolerance))
+        return self._descend(self._kernel(start), start, tolerance, math.inf)
 
     def challenge(
         self, start: Poles, rival: float, known: Sequence[float], resolution: float
     ) -> Minimum | None:
         """A rough descent that counts only if it ends below `rival`, and at no `known` value."""
-        counts = start.counts
-        x, value = self._gauss_newton(counts, self._encode(start), ROUGH, rival)
-        if value > rival or any(abs(value - other) < resolution for other in known):
+        found = self._descend(self._kernel(start), start, ROUGH, rival)
+        if found.value > rival or any(abs(found.value - other) < resolution for other in known):
             return None
-        return self._minimum(counts, x, value)
+        return found
 
     def follow_gradient(self, start: Poles) -> Minimum:
         """With L-BFGS all the way, as in the paper."""
-        counts = start.counts
-        return self._minimum(counts, *self._lbfgs(counts, self._encode(start), 3000, 0))
+        self._tally["descents"] += 1
+        x, value = self._lbfgs(self._kernel(start), start, 3000, 0)
+        return Minimum(value, Poles.decode(x, start.counts, self.constraints.damping))
 
     def value(self, poles: Poles) -> float:
+        """To about the tolerance ROUGH."""
         self._tally["evaluations"] += 1
-        return self._optimiser(poles.counts).kernel(self._encode(poles), None)
+        kernel = self._kernel(poles)
+        kernel.set_tolerance(ROUGH)
+        return kernel.value_at(poles)
 
     def solve(self, poles: Poles) -> Solution | None:
         """The models, proved passive if that is asked for. None if the poles are degenerate."""
-        optimiser = self._optimiser(poles.counts)
-        x = optimiser.inside(self._encode(poles))
         try:
-            solved = [optimiser.kernel.solve(x, index) for index in range(len(self.spectra))]
+            solved = self._kernel(poles).solve_at(poles)
         except RuntimeError:
             return None
         parameters, misfits, residuals, contacts = zip(*solved, strict=True)
-        points = [len(data) for data in self.spectra]
-        squares = sum(S * S * size for S, size in zip(misfits, points, strict=True))
-        S = math.sqrt(squares / sum(points))
+        S = misfits[0]
+        if len(misfits) > 1:
+            points = list(map(len, self.spectra))
+            squares = sum(S * S * size for S, size in zip(misfits, points, strict=True))
+            S = math.sqrt(squares / sum(points))
         return Solution(self.spectra, self.constraints, poles, parameters, residuals, contacts, S)
 
-    def _optimiser(self, counts: Counts) -> Lbfgs:
-        if counts not in self._optimisers:
-            if len(self._optimisers) >= _MOST_KERNELS:
-                oldest = next(iter(self._optimisers))
-                del self._optimisers[oldest]
-            self._optimisers[counts] = Lbfgs(self._backend(self.spectra, counts, self.constraints))
-        return self._optimisers[counts]
+    def _kernel(self, poles: Poles) -> Kernel:
+        drude, pairs, debye, ohm = poles
+        key = len(drude), len(pairs), len(debye), ohm
+        kernel = self._kernels.get(key)
+        if kernel is None:
+            if len(self._kernels) >= _MOST_KERNELS:
+                oldest = self._kernels.pop(next(iter(self._kernels)))
+                self._optimisers.pop(oldest, None)
+            kernel = self._kernels[key] = self._make_kernel(poles.counts, self.constraints)
+        return kernel
 
-    def _encode(self, poles: Poles) -> Real:
-        return poles.encode(self.constraints.damping)
-
-    def _minimum(self, counts: Counts, x: Real, value: float) -> Minimum:
-        return Minimum(value, Poles.decode(x, counts, self.constraints.damping))
-
-    def _lbfgs(self, counts: Counts, x: Real, limit: int, tolerance: float) -> tuple[Real, float]:
-        x, value, evaluations = self._optimiser(counts).run(x, limit, tolerance)
-        self._tally["descents"] += 1
-        self._tally["evaluations"] += evaluations
-        return x, value
-
-    def _gauss_newton(
-        self, counts: Counts, x: Real, tolerance: float, rival: float = math.inf
+    def _lbfgs(
+        self, kernel: Kernel, start: Poles, limit: int, tolerance: float
     ) -> tuple[Real, float]:
-        limit = _STEPS if tolerance >= ROUGH else 5 * _STEPS
-        x, value, evaluations = self._optimiser(counts).kernel.descend(x, limit, tolerance, rival)
+        if kernel not in self._optimisers:
+            self._optimisers[kernel] = Lbfgs(kernel)
+        x, value, evaluations = self._optimisers[kernel].run(kernel.encode(start), limit, tolerance)
         self._tally["evaluations"] += evaluations
         return x, value
+
+    def _descend(
+        self, kernel: Kernel, start: Poles | Real, tolerance: float, rival: float
+    ) -> Minimum:
+        limit = _STEPS if tolerance >= ROUGH else 5 * _STEPS
+        fields, value, evaluations = kernel.descend(start, limit, tolerance, rival)
+        self._tally["evaluations"] += evaluations
+        return _new(Minimum, (value, _new(Poles, fields)))

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cached_property
 
+from ..base.lazy import lazy
 from ..core.coordinates import Poles
-from .descent import Descender, Minimum
+from .descent import ROUGH, Descender, Minimum
 from .guides import calmed
 from .solution import Solution
 
 _MOST_RIVALS = 3  # solutions that are compared when the best of them rings
 _MOST_FRAGILE = 8  # and that are passed over because their terms cancel too far
+_VERY_LONG = 20_000  # points
+_NEARLY_EXACT = 3e-3  # of the S of a constant
 
 
 class Finisher:
@@ -54,6 +56,12 @@ class Finisher:
         return same_poles if not found or same_poles.cost < found.cost else found
 
     def _converged(self, start: Poles, tolerance: float) -> Solution | None:
+        if tolerance >= ROUGH and max(map(len, self._full.spectra)) > _VERY_LONG:
+            # Averaging hardly moves a minimum, unless the fit is nearly exact.
+            start = self._medium.refine(start, tolerance).poles
+            solution = self._full.solve(start.ascending())
+            if solution and solution.S > _NEARLY_EXACT * self.constant.S:
+                return solution if self.is_sound(solution) else None
         minimum = self.refine(start, tolerance)
         solution = self._full.solve(minimum.poles.ascending())
         return solution if solution and self.is_sound(solution) else None
@@ -63,7 +71,7 @@ class Finisher:
         is_solved = solution.S <= self.constant.S * (1 + 1e-6) + 1e-9
         return is_solved and self._full.is_usable(solution)
 
-    @cached_property
+    @lazy
     def constant(self) -> Solution:
         solution = self._full.solve(Poles())
         assert solution, "a constant is never degenerate"

@@ -5,14 +5,15 @@ from __future__ import annotations
 import math
 import random
 from collections.abc import Iterator
-from functools import cached_property
 
+from ..base.lazy import lazy
 from ..base.progress import Progress, no_progress
 from ..core.constraints import Counts
 from ..core.coordinates import Poles
 from .contest import Contest
 from .descent import FINE, ROUGH, Descender
 from .finishing import Finisher
+from .needs import Needs
 from .proposals import SMALL, Proposals
 from .solution import Solution, cheapest, padded
 from .starts import Starts
@@ -43,13 +44,14 @@ class Growth:
         self._full = descender
         self._effort = effort
         self._seed = seed
-        self._rng = random.Random(seed)
         self._thinners = [Thinner(data) for data in descender.spectra]
         self._medium = descender.on([thin(_MEDIUM_POINTS) for thin in self._thinners])
         self._constraints = descender.constraints
         self._finisher = Finisher(descender, self._medium)
-        self._proposals = Proposals(descender, self._medium, effort, self._rng)
-        self.needs = descender.needs
+
+    @property
+    def needs(self) -> Needs:
+        return self._full.needs
 
     def with_counts(self, counts: Counts, progress: Progress = no_progress) -> Solution | None:
         """The best model with exactly these terms."""
@@ -61,9 +63,8 @@ class Growth:
             present = self._full.solve(poles)
             if present and self._finisher.is_sound(present):
                 smaller.append(present)
-            contest = self._contest(
-                self._coarse(present, poles.counts.order + 2), poles, given=True
-            )
+            coarse = self._coarse(present, poles.counts.order + 2)
+            contest = self._contest(coarse, self._on(coarse, present), given=True)
             contest.enter(self._proposals.towards(poles, counts, contest.starts))
             poles = contest.winner.poles
             progress(poles.counts.order, counts.order)
@@ -100,10 +101,11 @@ class Growth:
         for order in range(2, limit + 2, 2):  # each round tries order − 1 and order
             assert parent
             coarse = self._coarse(parent, order)
+            present = self._on(coarse, parent)
             before = odd
             odd = None
             if order <= SMALL or thorough:
-                contest = self._contest(coarse, parent.poles)
+                contest = self._contest(coarse, present)
                 contest.enter(self._proposals.odd(parent.poles, before, contest.starts))
                 contest.shake(self._proposals.tries(_patience(order - 1, thorough)))
                 if solution := self._finisher.finish(contest.ranking, ROUGH):
@@ -111,7 +113,7 @@ class Growth:
                     yield solution
             if order > limit:
                 return
-            contest = self._contest(coarse, parent.poles)
+            contest = self._contest(coarse, present)
             contest.enter(self._proposals.even(parent.poles, odd, contest.starts))
             rival = next(rivals, None)
             if rival:
@@ -132,7 +134,8 @@ class Growth:
         order = solution.order
         if not order:
             return solution
-        contest = self._contest(self._coarse(solution, order), solution.poles)
+        coarse = self._coarse(solution, order)
+        contest = self._contest(coarse, self._on(coarse, solution))
         contest.resume(solution.poles)
         patience = min(3 * order, 24) if order <= SMALL else 8
         contest.shake(self._proposals.tries(patience), swap_terms=True)
@@ -160,12 +163,23 @@ class Growth:
                 return coarse
             points *= 2
 
-    def _contest(self, coarse: Descender, parent: Poles, given: bool = False) -> Contest:
+    def _on(self, coarse: Descender, solution: Solution | None) -> Solution | None:
+        return coarse.solve(solution.poles) if solution and coarse is not self._full else solution
+
+    def _contest(self, coarse: Descender, present: Solution | None, given: bool = False) -> Contest:
         """Unless its counts are `given`, a model has no more parameters than there are values."""
         most = math.inf if given else self._constraints.values([max(self._full.spectra, key=len)])
-        return Contest(coarse, Starts(coarse, coarse.solve(parent), self._rng), most)
+        return Contest(coarse, Starts(coarse, present, self._rng), most)
 
-    @cached_property
+    @lazy
+    def _rng(self) -> random.Random:
+        return random.Random(self._seed)
+
+    @lazy
+    def _proposals(self) -> Proposals:
+        return Proposals(self._full, self._medium, self._effort, self._rng)
+
+    @lazy
     def _plainer(self) -> Growth | None:
         """A line shape a little richer than the classical one can miss what that finds."""
         if self._constraints.is_general or self._constraints.lineshape == "classical":

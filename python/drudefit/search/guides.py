@@ -29,20 +29,19 @@ class Guides(NamedTuple):
     weight: Real  # relative to that of the samples nearby
 
     def joined_to(self, data: Spectrum) -> Spectrum:
-        new = ~np.isin(self.energy, data.energy)
-        energy, first = np.unique(self.energy[new], return_index=True)
-        weight = self.weight[new][first]
-        places = np.searchsorted(data.energy, energy)
+        # Of several at one energy the first counts, so a sample stays as it is.
+        energy, first = np.unique(np.concatenate((data.energy, self.energy)), return_index=True)
 
         def column(values: NDArray[Any], divisor: Real | float = 1.0) -> NDArray[Any]:
-            return np.insert(values, places, np.interp(energy, data.energy, values) / divisor)
+            added = np.interp(self.energy, data.energy, values) / divisor
+            return np.concatenate((values, added))[first]
 
         return replaced(
             data,
-            energy=np.insert(data.energy, places, energy),
+            energy=energy,
             eps=column(data.eps),
-            error_real=column(data.error_real, weight),
-            error_imag=column(data.error_imag, weight),
+            error_real=column(data.error_real, self.weight),
+            error_imag=column(data.error_imag, self.weight),
         )
 
 

@@ -6,7 +6,6 @@ import math
 from typing import Any
 
 import nlopt
-import numpy as np
 
 from ..base.arrays import Real
 from ..core.kernel import Kernel
@@ -23,19 +22,18 @@ class Lbfgs:
         self.kernel = kernel
         self._lower, self._upper = kernel.bounds()
         self._optimiser: Any = None
-        self._settings: tuple[int, float] | None = None
-
-    def inside(self, x: Real) -> Real:
-        return np.minimum(np.maximum(x, self._lower), self._upper)
+        self._limit = 0
 
     def run(self, x: Real, evaluations: int, tolerance: float) -> tuple[Real, float, int]:
-        """The end point, its value and the evaluations used. `tolerance` is the kernel's."""
-        x = self.inside(x)
+        """The end point, its value and the evaluations used. `tolerance` is the kernel's.
+
+        `x` must be inside the bounds.
+        """
         if not len(x):
             return x, self.kernel(x, None), 0
-        if self._settings != (evaluations, tolerance):
-            self._settings = evaluations, tolerance
-            self.kernel.set_tolerance(tolerance)
+        self.kernel.set_tolerance(tolerance)
+        if self._limit != evaluations:
+            self._limit = evaluations
             self._optimiser = self._make_optimiser(self.kernel, evaluations)
         try:
             end = self._optimiser.optimize(x)

@@ -17,8 +17,10 @@ LOSSLESS_ENOUGH = 0.01
 def size_of(spectra: Sequence[Spectrum]) -> tuple[float, float]:
     """The S that ε′ and ε″ would each leave if the model were zero."""
     values = 2 * sum(len(data) for data in spectra)
-    real = sum(float(np.sum((data.eps.real / data.error_real) ** 2)) for data in spectra)
-    imag = sum(float(np.sum((data.eps.imag / data.error_imag) ** 2)) for data in spectra)
+    real = imag = 0.0
+    for data in spectra:
+        first, second = data.eps.real / data.error_real, data.eps.imag / data.error_imag
+        real, imag = real + float(first @ first), imag + float(second @ second)
     return math.sqrt(real / values), math.sqrt(imag / values)
 
 

@@ -18,9 +18,9 @@ def narrow_lines(data: Spectrum) -> list[Pair]:
     """(ω₀, Γ) of the lines that the samples show but do not resolve, the strongest first."""
     if len(data) < 7:
         return []
-    bend = abs(np.diff(data.eps, 2))
+    bend = abs(data.eps[2:] - 2 * data.eps[1:-1] + data.eps[:-2])
     weighted = bend / np.minimum(data.error_real[:-2], data.error_real[2:])
-    is_peak = weighted > _PROMINENCE * np.median(weighted)
+    is_peak = weighted > _PROMINENCE * np.partition(weighted, len(bend) // 2)[len(bend) // 2]
     is_peak[1:] &= bend[1:] >= bend[:-1]
     is_peak[:-1] &= bend[:-1] > bend[1:]
     peaks = np.flatnonzero(is_peak)

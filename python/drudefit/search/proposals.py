@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 import random
 from collections.abc import Iterator
-from functools import cached_property
 
+from ..base.lazy import lazy
 from ..core.constraints import Counts
 from ..core.coordinates import Pair, Poles
 from ..options import Penalty
@@ -47,11 +47,11 @@ class Proposals:
         if not self._constraints.is_general:
             yield from map(poles.with_pairs, starts.promising(self.tries(2)))
 
-    @cached_property
+    @lazy
     def _narrow_lines(self) -> list[Pair]:
         return [line for data in self._full.spectra for line in narrow_lines(data)]
 
-    @cached_property
+    @lazy
     def _unpenalised(self) -> Descender:
         return self._medium.under(self._constraints._replace(penalty=Penalty(0, 0, 0, 0)))
 

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..base.arrays import Complex
 from ..base.immutable import unchecked
+from ..base.lazy import lazy
 from ..core.constraints import Constraints
 from ..core.coordinates import Poles
 from ..core.precision import MOST_ROUNDING, rounding_error
@@ -26,9 +26,9 @@ _FRAGILITY_PRICE = 20
 _NO_EVIDENCE = 1e9
 
 
-@dataclass(frozen=True)
+@dataclass
 class Solution:
-    """The sequences have one entry for each spectrum."""
+    """The sequences have one entry for each spectrum. It is never changed."""
 
     spectra: Sequence[Spectrum]
     constraints: Constraints
@@ -40,7 +40,7 @@ class Solution:
     tamed: bool = False  # parameters that the data leave open were set to make it smooth
     unused: int = 0  # terms that were asked for but could not be solved for
 
-    @cached_property
+    @lazy
     def models(self) -> list[Model]:
         return [unchecked(Model, **parameters) for parameters in self.parameters]
 
@@ -53,7 +53,7 @@ class Solution:
         count = self.constraints.parameters(self.poles.counts, len(self.spectra))
         return min(count, self.constraints.values(self.spectra)) if self.tamed else count
 
-    @cached_property
+    @lazy
     def bulges(self) -> list[list[Bulge]]:
         """Where each model wavers or rings. With a penalty of the user's own, none counts."""
         if self.constraints.penalty is not None:
@@ -65,7 +65,7 @@ class Solution:
     def rings(self) -> bool:
         return any(bulge.ratio > _NEARLY_RINGS for each in self.bulges for bulge in each)
 
-    @cached_property
+    @lazy
     def is_fragile(self) -> bool:
         """Whether its terms cancel so far that single precision would spoil ε."""
         if self.constraints.penalty is not None:
@@ -78,7 +78,7 @@ class Solution:
     def is_flawed(self) -> bool:
         return self.rings or self.is_fragile
 
-    @cached_property
+    @lazy
     def cost(self) -> float:
         """S, and a multiple of it for each flaw: what the search makes least."""
         return self._ringing_cost * (_FRAGILITY_PRICE if self.is_fragile else 1)

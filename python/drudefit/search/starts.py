@@ -20,11 +20,15 @@ from .survey import promising_pairs
 class Starts:
     def __init__(self, descender: Descender, present: Solution | None, rng: random.Random) -> None:
         spectra = descender.spectra
-        energy = np.concatenate([data.energy for data in spectra])
-        power = np.abs(np.concatenate(present.residuals)) ** 2 if present else np.ones(len(energy))
-        order = energy.argsort(kind="stable")
-        self._energy: list[float] = energy[order].tolist()
-        self._power: list[float] = power[order].tolist()
+        energy = spectra[0].energy
+        residual = present.residuals[0] if present else np.ones(len(energy))
+        if len(spectra) > 1:
+            energy = np.concatenate([data.energy for data in spectra])
+            residual = np.concatenate(present.residuals) if present else np.ones(len(energy))
+            order = energy.argsort(kind="stable")
+            energy, residual = energy[order], residual[order]
+        self._energy: list[float] = energy.tolist()
+        self._power: list[float] = (np.abs(residual) ** 2).tolist()
         self._cumulative = list(itertools.accumulate(self._power))
         self._damping, self._rng = descender.constraints.damping, rng
         self._present = present
@@ -69,7 +73,7 @@ class Starts:
         if draw < 0.7:
             index = bisect.bisect_left(self._cumulative, self._rng.random() * self._cumulative[-1])
         else:
-            index = self._rng.randrange(len(self._energy))
+            index = int(self._rng.random() * len(self._energy))
         around = self._energy[max(index - 1, 0) : index + 2]
         frequency = self._rng.uniform(around[0], around[-1])
         narrowest = min(around[-1] - around[0], frequency) or frequency
@@ -85,18 +89,20 @@ class Starts:
     def everything(self, counts: Counts) -> Poles:
         """This many poles, all at random."""
         return Poles(
-            tuple(self.drude() for _ in range(counts.drude)),
-            tuple(self.random() for _ in range(counts.lorentz)),
-            tuple(self.debye() for _ in range(counts.debye)),
+            tuple([self.drude() for _ in range(counts.drude)]),
+            tuple([self.random() for _ in range(counts.lorentz)]),
+            tuple([self.debye() for _ in range(counts.debye)]),
             counts.ohm,
         )
 
     def vary(self, poles: Poles, count: int = 1) -> Poles:
         """With `count` of the pairs drawn anew, and half the time the real poles too."""
-        pairs = self._rng.sample(poles.pairs, max(len(poles.pairs) - count, 0))
-        pairs += [self.random() for _ in poles.pairs[len(pairs) :]]
-        if self._rng.random() < 0.5:
-            poles = self.everything(poles.counts._replace(lorentz=0))
+        pairs = list(poles.pairs)
+        for kept in range(len(pairs), max(len(pairs) - count, 0), -1):
+            del pairs[int(self._rng.random() * kept)]
+            pairs.append(self.random())
+        if (poles.drude or poles.debye) and self._rng.random() < 0.5:
+            poles = self.everything(Counts(len(poles.drude), 0, len(poles.debye), poles.ohm))
         return Poles(poles.drude, tuple(pairs), poles.debye, poles.ohm)
 
     def _log_uniform(self, low: float, high: float) -> float:

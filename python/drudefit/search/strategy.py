@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import dataclasses
 from collections import Counter
 from collections.abc import Sequence
 
@@ -11,11 +10,11 @@ import numpy as np
 from ..base.progress import Progress
 from ..core.constraints import constraints_of, counts_of, is_on
 from ..core.coordinates import Poles, is_lossless
-from ..core.kernel import Backend, compiled_kernel
+from ..core.kernel import Backend, CompiledKernels
 from ..core.native import Damping
 from ..errors import InputError
 from ..model import MAX_PAIRS, Model
-from ..options import Options
+from ..options import Options, amended
 from ..spectrum import Spectrum, top_energy
 from . import economy, few_points, order, paper, sparse
 from .descent import Descender
@@ -28,11 +27,11 @@ from .solution import Outcome
 def make_descender(
     spectra: Sequence[Spectrum], options: Options, tally: Counter[str], needs: Needs | None = None
 ) -> Descender:
-    backend: Backend = compiled_kernel
+    backend: Backend = CompiledKernels
     if options.backend == "numpy":
-        from ..reference.kernel import NumpyKernel
+        from ..reference.kernel import numpy_kernels
 
-        backend = NumpyKernel
+        backend = numpy_kernels
     return Descender(spectra, constraints_of(options, top_energy(spectra)), tally, backend, needs)
 
 
@@ -76,7 +75,7 @@ def _search_guided(descender: Descender, options: Options, progress: Progress) -
     if not options.automatic:
         return _search(descender, options, progress)
     growth = Growth(descender, options.effort, options.seed)
-    return economy.choose(growth, dataclasses.replace(options, weights="loss"), progress)
+    return economy.choose(growth, amended(options, weights="loss"), progress)
 
 
 def _search(descender: Descender, options: Options, progress: Progress) -> Outcome:

@@ -15,7 +15,7 @@ from ..base.writing import PathLike
 from ..errors import DrudefitWarning, InputError
 from ..fitting.calls import fit, prepare
 from ..readers.loading import load
-from ..result import FitResult
+from ..result import FitResult, findings_of
 from ..spectrum import Spectrum
 from .parallel import map_in_order
 
@@ -58,7 +58,9 @@ def fit_many(
 
 
 def _fit_one(options: dict[str, Any], source: Source) -> FitResult | FitFailure:
-    return fit(source if isinstance(source, Spectrum) else load(source), **options)
+    result = fit(source if isinstance(source, Spectrum) else load(source), **options)
+    findings_of(result)  # here, in the worker
+    return result
 
 
 def failure(source: object, error: Exception) -> FitFailure:

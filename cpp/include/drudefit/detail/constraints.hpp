@@ -6,6 +6,7 @@
 #pragma once
 
 #include <algorithm>
+#include <limits>
 #include <vector>
 
 #include "../options.hpp"
@@ -18,8 +19,10 @@
 namespace drudefit::detail {
 
 struct Accuracy {
-  double tolerance = 0;       // a slight violation may stay if removing it changes log E less
-  double margin = 1e-10;      // the loss must exceed this fraction of the size of its terms
+  double tolerance = 0;   // a slight violation may stay if removing it changes log E less
+  double margin = 1e-10;  // the loss must exceed this fraction of the size of its terms
+  double ceiling = std::numeric_limits<double>::infinity();  // an E above this is of no interest
+  bool resume = false;  // the poles have moved little, so the last contacts are a good first guess
   std::vector<double> extra;  // frequencies to watch besides the grid
   std::vector<double> warps;  // and steps, besides the solver's own
 };
@@ -55,9 +58,11 @@ class Constraints {
 
   bool any() const { return on_curve_ || limit_steps_ > 0 || !bounds_.empty(); }
 
-  // Takes the weights from the free minimum, where E is `misfit`, to the constrained one.
-  void enforce(const Sections& sections, const Cholesky& factor, double misfit,
+  // Takes the weights from the free minimum, where E is `misfit`, to the constrained one. Gives up,
+  // and returns false, once E has risen by more than `room`.
+  bool enforce(const Sections& sections, const Cholesky& factor, double misfit, double room,
                const Accuracy& accuracy, Vector& weights) {
+    if (!accuracy.resume) contacts_.clear();
     set_.clear();
     for (Index i = 0; i < size_; ++i) y_[i] = factor(size_, i);
     bool placed = false;
@@ -69,9 +74,31 @@ class Constraints {
       return true;
     };
 
+    const auto risen = [&] {
+      double sum = 0;
+      for (Index i = 0; i < size_; ++i) sum += square(y_[i] - factor(size_, i));
+      return sum;
+    };
+    bool moved = false;
+    double worst = 0;
+    // Cuts along the row in normal_, if its product with the weights plus `constant` is negative.
+    const auto cut_if_short = [&](double constant, Tag tag) {
+      const double spare = constant + dot(normal_.data(), weights.data(), rows_);
+      if (spare < -1e-9 * normal_.cwiseProduct(weights).cwiseAbs().sum()) moved |= cut(-spare, tag);
+    };
+    const auto cut_loss = [&](double w, double warp) {
+      normal_.setZero();
+      curve_.row(sections, w, warp, normal_.data());
+      const double loss = dot(normal_.data(), weights.data(), rows_);
+      const double size = normal_.cwiseProduct(weights).cwiseAbs().sum();
+      if (!(loss < 0.5 * accuracy.margin * size)) return;
+      worst = std::max(worst, -loss / size);
+      moved |= cut(accuracy.margin * size - loss, {kNone, w, warp});
+    };
+
     double rise = 0;
     for (Index round = 0; round < 100 + 10 * size_; ++round) {
-      bool moved = false;
+      moved = false;
       for (const auto& [index, value, warp] : bounds_) {
         if (!(weights[index] < value) || holds(index)) continue;
         normal_.setZero();
@@ -82,44 +109,37 @@ class Constraints {
         const double warp = warp_ * step / limit_steps_;
         normal_.setZero();
         limit_.row(sections, warp, normal_.data());
-        const double spare = limit_.constant() + dot(normal_.data(), weights.data(), rows_);
-        if (spare < -1e-9 * normal_.cwiseProduct(weights).cwiseAbs().sum()) {
-          moved |= cut(-spare, {kLimit, 0, warp});
-        }
+        cut_if_short(limit_.constant(), {kLimit, 0, warp});
       }
       for (Index k = 0; by_term_ && k < sections.count(); ++k) {
         if (!sections[k].is_pair()) continue;
         normal_.setZero();
         term_row(sections[k], normal_.data());
-        const double spare = dot(normal_.data(), weights.data(), rows_);
-        if (spare < -1e-9 * normal_.cwiseProduct(weights).cwiseAbs().sum()) {
-          moved |= cut(-spare, {kTerm - k, 0, 0});
-        }
+        cut_if_short(0, {kTerm - k, 0, 0});
       }
-      double worst = moved ? 1 : 0;
+      worst = moved ? 1 : 0;
       const auto cut_dips = [&](double warp) {
         dips_.clear();
         curve_.find_dips(sections, weights, warp, accuracy.tolerance > 0 ? 2 : 4, dips_);
-        for (const double w : dips_) {
-          normal_.setZero();
-          curve_.row(sections, w, warp, normal_.data());
-          const double loss = dot(normal_.data(), weights.data(), rows_);
-          const double size = normal_.cwiseProduct(weights).cwiseAbs().sum();
-          if (!(loss < 0.5 * accuracy.margin * size)) continue;
-          worst = std::max(worst, -loss / size);
-          moved |= cut(accuracy.margin * size - loss, {kNone, w, warp});
-        }
+        for (const double w : dips_) cut_loss(w, warp);
       };
       if (on_curve_ && !passive_by_term(sections, weights)) {
-        if (!std::exchange(placed, true)) curve_.place(sections, accuracy.extra);
+        if (!std::exchange(placed, true)) {
+          curve_.place(sections, accuracy.extra, accuracy.tolerance > kRough);
+          for (const Contact& last : contacts_) cut_loss(last.energy, last.warp);
+          rise = risen();
+          if (rise > room) return false;
+          worst = 0;
+        }
         cut_dips(0);
         if (warp_ > 0) cut_dips(warp_);
         for (const double warp : accuracy.warps) cut_dips(warp);
       }
-      const double before = std::exchange(rise, 0);
-      for (Index i = 0; i < size_; ++i) rise += square(y_[i] - factor(size_, i));
+      const double before = std::exchange(rise, risen());
+      if (rise > room) return false;
+      const bool is_settled = std::abs(rise - before) < accuracy.tolerance * (misfit + rise);
       if (!moved ||
-          (worst < 1e-3 && std::abs(rise - before) < accuracy.tolerance * (misfit + rise)))
+          (worst < std::max(1e-3, accuracy.tolerance) && is_settled && within_bounds(weights)))
         break;
     }
     for (const auto& [index, value, warp] : bounds_) {
@@ -130,6 +150,7 @@ class Constraints {
         weights[s.a] = std::max(weights[s.a], weights[s.b] * square(s.w0) / (kShare * s.width));
       }
     }
+    return true;
   }
 
   // Adds the constraints' part of dE/dlog(w0) and dE/dlog(width).
@@ -201,6 +222,7 @@ class Constraints {
   // A pair is passive if 0 <= b <= a width / w0^2. Stepping in time shifts that limit a little, so
   // b keeps to this share of it.
   static constexpr double kShare = 0.95;
+  static constexpr double kRough = 1e-6;  // a tolerance above which the loss is sampled sparsely
 
   static void term_row(const Section& s, double* row) {
     row[s.a] = kShare * s.width;
@@ -211,6 +233,12 @@ class Constraints {
                              double* slope) {
     slope[s.x_w0] -= factor * 2 * weights[s.b] * square(s.w0);
     slope[s.x_width] += factor * kShare * weights[s.a] * s.width;
+  }
+
+  bool within_bounds(const Vector& weights) const {
+    return std::all_of(bounds_.begin(), bounds_.end(), [&](const Tag& bound) {
+      return !(weights[bound.index] < bound.value) || holds(bound.index);
+    });
   }
 
   bool holds(Index index) const {

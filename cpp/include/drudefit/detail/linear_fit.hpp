@@ -2,59 +2,74 @@
 #pragma once
 
 #include <algorithm>
+#include <limits>
+#include <memory>
 
 #include "../options.hpp"
-#include "../spectrum.hpp"
 #include "basis.hpp"
 #include "cholesky.hpp"
 #include "constraints.hpp"
-#include "misfit.hpp"
-#include "moments.hpp"
 #include "panel.hpp"
 #include "samples.hpp"
 #include "sections.hpp"
+#include "shares.hpp"
 
 namespace drudefit::detail {
 
 class LinearFit {
  public:
-  LinearFit(const Spectrum& data, const Sections& sections, const Options& options)
+  LinearFit(const std::shared_ptr<const Points>& points, const Sections& sections,
+            const Options& options, const Runner& runner)
       : size_(sections.weights()),
-        samples_(data, options.eps_inf, sections.count()),
-        moments_(sections.count()),
-        misfit_(sections.count()),
+        points_(points->vectors() * kLanes),
+        data_size_(points->size()),
+        shares_(points, sections, runner),
         factor_(size_ + 1),
         constraints_(sections, options),
         weights_(Vector::Zero(padded(size_))),
         cross_(Matrix::Zero(padded(size_), sections.size())) {}
 
   const Vector& weights() const { return weights_; }
-  double data_size() const { return samples_.size(); }
   Constraints& constraints() { return constraints_; }
 
-  // Returns E and adds its gradient. The weights are optimal, so their change does not enter.
+  // Returns E, or infinity as soon as that is sure to pass the ceiling, and adds its gradient. The
+  // weights are optimal, so their change does not enter.
   double solve(const Sections& sections, const Accuracy& accuracy, Panel& panel, Vector& gradient,
                std::complex<double>* residuals = nullptr) {
-    samples_.forget();
+    for (Share& share : shares_) share.samples.forget();
     const double estimate = factorise(sections, panel);
     for (Index i = 0; i < size_; ++i) weights_[i] = factor_(size_, i);
     factor_.backward(weights_.data());
+    double room = accuracy.ceiling - estimate;
+    if (std::isfinite(room)) room += doubt();
+    if (room < 0) return std::numeric_limits<double>::infinity();
     if (constraints_.any()) {
-      constraints_.enforce(sections, factor_, estimate, accuracy, weights_);
+      if (!constraints_.enforce(sections, factor_, estimate, room, accuracy, weights_)) {
+        return std::numeric_limits<double>::infinity();
+      }
       constraints_.add_gradient(sections, weights_, gradient);
     }
-    return misfit_(samples_, sections, weights_, gradient, residuals);
+    shares_.run(
+        [&](Share& share, bool is_first) {
+          share.gradient.setZero();
+          share.value =
+              share.misfit(share.samples, sections, weights_, is_first ? gradient : share.gradient,
+                           residuals ? residuals + share.samples.first_point() : nullptr);
+        },
+        [&](const Share& share) {
+          shares_.first().value += share.value;
+          gradient += share.gradient;
+        });
+    return shares_.first().value;
   }
 
   // After solve(), adds half the Gauss-Newton Hessian of E: J^T J with the part of J that the
   // weights can absorb projected out (Kaufman, BIT 15, 49 (1975)).
   void add_curvature(const Sections& sections, Panel& panel, Matrix& hessian) {
     const Index n = sections.size();
-    panel.set_columns(n + size_);
-    samples_.for_each_block(sections, [&](const Block& block) {
-      fill_jacobian(block, sections, weights_, panel);
-      fill_basis(block, sections, panel, n);
-      panel.add_products(2 * block.size, n, block.first);
+    sum_products(sections, panel, n + size_, n, [&](const Block& block, Panel& into) {
+      fill_jacobian(block, sections, weights_, into);
+      fill_basis(block, sections, into, n);
     });
     for (Index i = 0; i < n; ++i) {
       for (Index l = 0; l < size_; ++l) cross_(l, i) = panel.product(n + l, i);
@@ -77,22 +92,47 @@ class LinearFit {
   static constexpr Index kManyPoints = 300;
   static constexpr double kMostLoss = 1e4;
 
+  // Leaves in `panel` the products of the first `wanted` of the columns that `fill` writes.
+  template <class Fill>
+  void sum_products(const Sections& sections, Panel& panel, Index columns, Index wanted,
+                    Fill&& fill) {
+    shares_.run(
+        [&](Share& share, bool is_first) {
+          Panel& own = is_first ? panel : share.panel;
+          own.set_columns(columns);
+          share.samples.for_each_block(sections, [&](const Block& block) {
+            fill(block, own);
+            own.add_products(2 * block.size, wanted, block.first);
+          });
+        },
+        [&](const Share& share) { panel.add_sums(share.panel); });
+  }
+
+  // A bound on the error of the free minimum that factorise() returns.
+  double doubt() const {
+    double size = data_size_;
+    for (Index i = 0; i < size_; ++i) {
+      for (Index j = 0; j <= i; ++j) size += square(weights_[i] * factor_(i, j));
+    }
+    return 1e-15 * kMostLoss * size;
+  }
+
   // H = L L^T, with L^-1 B as the row below, by the quickest of three ways that is accurate.
   // Returns the free minimum of E, but only roughly.
   double factorise(const Sections& sections, Panel& panel) {
     const auto remainder = [&] {
       return std::max(factor_(size_, size_) - factor_.row_norm2(size_), 0.0);
     };
-    if (samples_.points() >= kManyPoints && sections.count() > 2) {
-      const double loss = moments_.fill(samples_, sections, factor_);
+    if (points_ >= kManyPoints && sections.count() > 2) {
+      Moments& moments = shares_.first().moments;
+      shares_.run([&](Share& share, bool) { share.moments.sum_over(share.samples, sections); },
+                  [&](const Share& share) { moments.add(share.moments); });
+      const double loss = moments.fill(sections, factor_);
       if (loss < kMostLoss && factor_.factor(size_, 1, kLeastPivot * loss)) return remainder();
     }
 
-    panel.set_columns(size_ + 1);
-    samples_.for_each_block(sections, [&](const Block& block) {
-      fill_system(block, sections, panel);
-      panel.add_products(2 * block.size, size_ + 1, block.first);
-    });
+    sum_products(sections, panel, size_ + 1, size_ + 1,
+                 [&](const Block& block, Panel& into) { fill_system(block, sections, into); });
     for (Index i = 0; i <= size_; ++i) {
       for (Index j = 0; j <= i; ++j) factor_(i, j) = panel.product(i, j);
     }
@@ -104,18 +144,19 @@ class LinearFit {
       for (Index j = 0; j < i; ++j) factor_(i, j) = 0;
       factor_(i, i) = i < size_ ? 1e-11 * std::sqrt(panel.product(i, i)) + 1e-140 : 0;
     }
-    samples_.for_each_block(sections, [&](const Block& block) {
-      fill_system(block, sections, panel);
-      panel.reflect_into(factor_, 2 * block.size);
-    });
+    for (Share& share : shares_) {
+      share.samples.for_each_block(sections, [&](const Block& block) {
+        fill_system(block, sections, panel);
+        panel.reflect_into(factor_, 2 * block.size);
+      });
+    }
     factor_.adopt(size_);
     return square(factor_(size_, size_));
   }
 
-  Index size_;
-  Samples samples_;
-  Moments moments_;
-  Misfit misfit_;
+  Index size_, points_;
+  double data_size_;
+  Shares shares_;
   Cholesky factor_;
   Constraints constraints_;
   Vector weights_;

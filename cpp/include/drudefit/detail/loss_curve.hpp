@@ -30,7 +30,7 @@ class LossCurve {
   }
 
   // Lays the grid for these poles. It also gets the frequencies in `extra`.
-  void place(const Sections& sections, const std::vector<double>& extra) {
+  void place(const Sections& sections, const std::vector<double>& extra, bool sparse) {
     double slowest = std::numeric_limits<double>::max(), fastest = 0;
     bool conducts = false;
     marks_.clear();
@@ -55,9 +55,10 @@ class LossCurve {
     // Far from all poles the loss is a short series in w^2 or 1 / w^2, so the steps can grow.
     size_ = 0;
     grid_[size_++] = slowest / kFar;
-    for (double w = slowest / 256; w < 256 * fastest && size_ < capacity_;) {
+    const double reach = sparse ? 16 : 256, step = sparse ? kSparseStep : kStep;
+    for (double w = slowest / reach; w < reach * fastest && size_ < capacity_;) {
       grid_[size_++] = w;
-      w += std::min(w, kStep * distance(w) * std::max(1.0, w * (0.5 / fastest)));
+      w += std::min(w, step * distance(w) * std::max(1.0, w * (0.5 / fastest)));
     }
     grid_[size_++] = fastest * kFar;
     for (const double w : extra) {
@@ -135,7 +136,7 @@ class LossCurve {
   struct Mark {
     double real, depth;
   };
-  static constexpr double kStep = 0.3;
+  static constexpr double kStep = 0.3, kSparseStep = 0.5;
   static constexpr double kFar = 1e6;  // stands for zero and infinity: the loss is even in w
 
   void sample(const double* at, double* loss, Index size) const {

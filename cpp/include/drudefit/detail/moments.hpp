@@ -22,14 +22,20 @@ class Moments {
   explicit Moments(Index sections)
       : sums_((kSums * sections + kDataSums) * kLanes), own_(static_cast<std::size_t>(sections)) {}
 
-  // Writes H, with B and the data's size as one more row. Returns by how much, at worst, the
-  // rounding error of an entry exceeds that of a direct sum; NaN or infinity if poles coincide.
-  double fill(Samples& samples, const Sections& sections, Cholesky& system) {
-    const Index count = sections.count(), last = sections.weights();
+  void sum_over(Samples& samples, const Sections& sections) {
+    const Index count = sections.count();
     samples.for_each_block(sections, [&](const Block& block) {
       for (Index k = 0; k < count; ++k) add_section(block, k);
       add_data(block, count);
     });
+  }
+
+  void add(const Moments& other) { sums_ += other.sums_; }
+
+  // Writes H, with B and the data's size as one more row. Returns by how much, at worst, the
+  // rounding error of an entry exceeds that of a direct sum; NaN or infinity if poles coincide.
+  double fill(const Sections& sections, Cholesky& system) {
+    const Index count = sections.count(), last = sections.weights();
     const auto total = [&](Index k, Index i) {
       return Lanes::load(&sums_[(kSums * k + i) * kLanes]).sum();
     };
@@ -93,18 +99,18 @@ class Moments {
   enum Sum {
     kRealT,
     kRealP,
-    kImagQ,
-    kImagT,
     kRealTT,
     kRealTP,
     kRealPP,
-    kImagQQ,
-    kImagTQ,
-    kImagTT,
     kDataRealT,
     kDataRealP,
-    kDataImagQ,
+    kImagT,
+    kImagQ,
+    kImagTT,
+    kImagTQ,
+    kImagQQ,
     kDataImagT,
+    kDataImagQ,
     kSums
   };
   enum DataSum { kRealWeight, kImagWeight, kRealData, kDataSize, kDataSums };
@@ -127,26 +133,27 @@ class Moments {
     Two inverse_norm;
   };
 
+  // One part at a time, so that the sums and their operands fit 16 registers.
   void add_section(const Block block, Index k) {
-    Accumulators<kSums> sum(&sums_[kSums * k * kLanes], block.first);
+    add_part<true>(block, k);
+    add_part<false>(block, k);
+  }
+
+  template <bool Real>
+  void add_part(const Block block, Index k) {
+    Accumulators<kImagT> sum(&sums_[(kSums * k + (Real ? kRealT : kImagT)) * kLanes], block.first);
     for (Index v = 0; v < block.size; ++v) {
-      const Lanes q = block.q(k, v), t = block.t(k, v), p = q * block(Block::kU, v);
-      const Lanes real = block(Block::kWeightReal2, v), imag = block(Block::kWeightImag2, v);
-      const Lanes rt = real * t, rp = real * p, iq = imag * q, it = imag * t;
-      sum[kRealT] += rt;
-      sum[kRealP] += rp;
-      sum[kImagQ] += iq;
-      sum[kImagT] += it;
-      sum[kRealTT] += rt * t;
-      sum[kRealTP] += rt * p;
-      sum[kRealPP] += rp * p;
-      sum[kImagQQ] += iq * q;
-      sum[kImagTQ] += iq * t;
-      sum[kImagTT] += it * t;
-      sum[kDataRealT] += rt * block(Block::kReal, v);
-      sum[kDataRealP] += rp * block(Block::kReal, v);
-      sum[kDataImagQ] += iq * block(Block::kImag, v);
-      sum[kDataImagT] += it * block(Block::kImag, v);
+      const Lanes t = block.t(k, v), p = Real ? block.q(k, v) * block(Block::kU, v) : block.q(k, v);
+      const Lanes weight = block(Real ? Block::kWeightReal2 : Block::kWeightImag2, v);
+      const Lanes data = block(Real ? Block::kReal : Block::kImag, v);
+      const Lanes wt = weight * t, wp = weight * p;
+      sum[kRealT] += wt;
+      sum[kRealP] += wp;
+      sum[kRealTT] += wt * t;
+      sum[kRealTP] += wt * p;
+      sum[kRealPP] += wp * p;
+      sum[kDataRealT] += wt * data;
+      sum[kDataRealP] += wp * data;
     }
     sum.save();
   }

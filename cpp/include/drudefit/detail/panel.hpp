@@ -17,7 +17,7 @@ class Panel {
  public:
   explicit Panel(Index capacity)
       : values_(2 * kBlockVectors * capacity * kLanes),
-        sums_(capacity * (capacity + 1) / 2 * kLanes) {}
+        sums_(Vector::Zero(capacity * (capacity + 1) / 2 * kLanes)) {}
 
   void set_columns(Index columns) { columns_ = columns; }
   Index stride() const { return columns_ * kLanes; }
@@ -33,6 +33,8 @@ class Panel {
       });
     }
   }
+
+  void add_sums(const Panel& other) { sums_ += other.sums_; }
 
   // The sum over all blocks of column i times column j <= i.
   double product(Index i, Index j) const { return Lanes::load(&sums_[offset(i, j)]).sum(); }

@@ -9,9 +9,10 @@
 #pragma once
 
 #include <algorithm>
+#include <complex>
+#include <memory>
 #include <optional>
 
-#include "../spectrum.hpp"
 #include "lanes.hpp"
 #include "sections.hpp"
 
@@ -41,36 +42,67 @@ class Block {
   }
 };
 
-class Samples {
+// The columns of a spectrum, wherever they are held.
+struct Columns {
+  const double* energy;
+  const std::complex<double>* eps;
+  const double *error_real, *error_imag;
+  std::size_t size;
+};
+
+// One spectrum in blocks. It never changes, so objectives for any number of poles can share it.
+class Points {
  public:
-  Samples(const Spectrum& data, const std::optional<double>& eps_inf, Index sections)
-      : vectors_(padded(static_cast<Index>(data.size())) / kLanes),
+  Points(const Columns& data, const std::optional<double>& eps_inf)
+      : count_(data.size),
+        vectors_(padded(static_cast<Index>(data.size)) / kLanes),
         blocks_((vectors_ + kBlockVectors - 1) / kBlockVectors),
-        block_step_(sections * Block::kSectionStep),
-        kept_(blocks_ * block_step_ <= kMostKept),
-        points_(blocks_ * kBlockVectors * Block::kPointStep),
-        responses_((kept_ ? blocks_ : 1) * block_step_) {
+        values_(blocks_ * kBlockVectors * Block::kPointStep) {
     for (Index j = 0; j < blocks_ * kBlockVectors * kLanes; ++j) {
       // The last block is filled up with copies of the last point, at zero weight.
-      const std::size_t row = std::min(static_cast<std::size_t>(j), data.size() - 1);
-      const double present = row == static_cast<std::size_t>(j) ? 1 : 0, w = data.energy()[row];
-      const double real = present / data.error_real()[row], imag = present / data.error_imag()[row];
-      const auto eps = data.eps()[row];
+      const std::size_t row = std::min(static_cast<std::size_t>(j), data.size - 1);
+      const double present = row == static_cast<std::size_t>(j) ? 1 : 0, w = data.energy[row];
+      const double real = present / data.error_real[row], imag = present / data.error_imag[row];
+      const auto eps = data.eps[row];
       const double fields[] = {w * w,           eps.real() - eps_inf.value_or(0),
                                eps.imag() / w,  real,
                                imag * w,        real * real,
                                square(imag * w)};
       for (Index f = 0; f < Block::kFields; ++f) {
-        points_[j / kLanes * Block::kPointStep + f * kLanes + j % kLanes] = fields[f];
+        values_[j / kLanes * Block::kPointStep + f * kLanes + j % kLanes] = fields[f];
       }
       size_ += square(eps.real() * real) + square(eps.imag() * imag);
     }
   }
 
-  Index points() const { return vectors_ * kLanes; }
+  std::size_t count() const { return count_; }
+  Index vectors() const { return vectors_; }
+  Index blocks() const { return blocks_; }
+  const double* block(Index b) const { return &values_[b * kBlockVectors * Block::kPointStep]; }
 
   // The squared, weighted size of the data.
   double size() const { return size_; }
+
+ private:
+  std::size_t count_;
+  Index vectors_, blocks_;
+  double size_ = 0;
+  Vector values_;
+};
+
+class Samples {
+ public:
+  // Of `shares` equal runs of blocks, the one with the index `share`.
+  Samples(std::shared_ptr<const Points> points, Index sections, Index share, Index shares)
+      : points_(std::move(points)),
+        first_(points_->blocks() * share / shares),
+        blocks_(points_->blocks() * (share + 1) / shares - first_),
+        vectors_(points_->vectors() - first_ * kBlockVectors),
+        block_step_(sections * Block::kSectionStep),
+        kept_(blocks_ * block_step_ <= kMostKept),
+        responses_((kept_ ? blocks_ : 1) * block_step_) {}
+
+  Index first_point() const { return first_ * kBlockVectors * kLanes; }
 
   // Call this when the poles have moved.
   void forget() { current_ = false; }
@@ -79,7 +111,7 @@ class Samples {
   void for_each_block(const Sections& sections, Body&& body) {
     for (Index b = 0; b < blocks_; ++b) {
       double* responses = responses_.data() + (kept_ ? b * block_step_ : 0);
-      const Block block{&points_[b * kBlockVectors * Block::kPointStep], responses,
+      const Block block{points_->block(first_ + b), responses,
                         std::min(kBlockVectors, vectors_ - b * kBlockVectors), b == 0};
       if (!current_) respond(block, sections, responses, b + 1 < blocks_);
       body(block);
@@ -116,10 +148,10 @@ class Samples {
     }
   }
 
-  Index vectors_, blocks_, block_step_;
+  std::shared_ptr<const Points> points_;
+  Index first_, blocks_, vectors_, block_step_;  // vectors_ counts to the end of all the data
   bool kept_, current_ = false;
-  double size_ = 0;
-  Vector points_, responses_;
+  Vector responses_;
 };
 
 }  // namespace drudefit::detail

@@ -1,0 +1,166 @@
+// The Objective as the search uses it: on shared data, and with poles as Python holds them.
+//
+// Poles are the tuple (drude, pairs, debye, ohm) of python/drudefit/core/coordinates.py, where a
+// pair is (w0, width). Converting them here spares each descent two arrays.
+#pragma once
+
+#include <pybind11/complex.h>
+#include <pybind11/numpy.h>
+#include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
+
+#include <chrono>
+#include <drudefit/descent.hpp>
+#include <drudefit/objective.hpp>
+
+#include "convert.hpp"
+#include "nlopt_call.hpp"
+#include "threads.hpp"
+
+inline drudefit::detail::DataSet make_data_set(const py::sequence& spectra,
+                                               const std::optional<double>& eps_inf,
+                                               std::size_t threads) {
+  std::vector<py::object> held;
+  std::vector<drudefit::detail::Columns> all;
+  for (const py::object spectrum : spectra) {
+    const Array<double> energy(spectrum.attr("energy")), real(spectrum.attr("error_real")),
+        imag(spectrum.attr("error_imag"));
+    const Array<Complex> eps(spectrum.attr("eps"));
+    const auto size = energy.size();
+    if (size == 0 || eps.size() != size || real.size() != size || imag.size() != size) {
+      throw py::value_error("the columns of a spectrum must have one length, above zero");
+    }
+    held.insert(held.end(), {energy, real, imag, eps});
+    all.push_back(
+        {energy.data(), eps.data(), real.data(), imag.data(), static_cast<std::size_t>(size)});
+  }
+  drudefit::detail::DataSet data(all, eps_inf);
+  data.runner = on_threads(threads);
+  return data;
+}
+
+class Kernel : public drudefit::Objective {
+ public:
+  Kernel(const drudefit::detail::DataSet& data, const drudefit::Options& options)
+      : Objective(data, options),
+        spectra_(data.points.size()),
+        drude_(static_cast<std::size_t>(options.drude)),
+        real_poles_(drude_ + static_cast<std::size_t>(options.debye)),
+        ohm_(options.ohm),
+        polar_(options.damping != drudefit::Damping::kAny) {}
+
+  // x for these poles, unbounded.
+  std::vector<double> encode(const py::tuple& poles) const {
+    std::vector<double> x;
+    x.reserve(size());
+    const auto add = [&](double value) { x.push_back(std::log(value == 0 ? 1e-20 : value)); };
+    for (const std::size_t field : {0u, 2u}) {
+      for (const py::handle rate : py::tuple(poles[field])) add(rate.cast<double>());
+    }
+    for (const py::handle pair : py::tuple(poles[1])) {
+      const auto [w0, width] = pair.cast<std::pair<double, double>>();
+      const double real2 = (2 * w0 - width) * (2 * w0 + width);
+      add(w0);
+      add(!polar_ ? width : real2 > 0 ? width / std::sqrt(real2) : 1e6);
+    }
+    if (x.size() != size()) throw py::value_error("these poles are for another objective");
+    return x;
+  }
+
+  std::vector<double> inside(const py::tuple& poles) const {
+    std::vector<double> x = encode(poles);
+    for (std::size_t i = 0; i < x.size(); ++i) {
+      x[i] = std::clamp(x[i], lower_bounds()[i], upper_bounds()[i]);
+    }
+    return x;
+  }
+
+  py::tuple decode(const std::vector<double>& x) const {
+    const auto rates = [&](std::size_t first, std::size_t last) {
+      py::tuple values(last - first);
+      for (std::size_t i = first; i < last; ++i) values[i - first] = std::exp(x[i]);
+      return values;
+    };
+    py::tuple pairs((size() - real_poles_) / 2);
+    for (std::size_t k = 0, i = real_poles_; i < size(); ++k, i += 2) {
+      const double w0 = std::exp(x[i]), second = std::exp(x[i + 1]);
+      pairs[k] = py::make_tuple(w0, polar_ ? 2 * w0 * second / std::hypot(1.0, second) : second);
+    }
+    return py::make_tuple(rates(0, drude_), pairs, rates(drude_, real_poles_), ohm_);
+  }
+
+  // Other threads run meanwhile, so each needs kernels of its own.
+  drudefit::DescentSummary descend(std::vector<double> x, int max_evaluations, double tolerance,
+                                   double rival) {
+    using Clock = std::chrono::steady_clock;
+    const py::gil_scoped_release released;
+    auto due = Clock::now() + kSignalInterval;
+    const auto on_step = [&] {
+      if (Clock::now() < due) return;
+      const py::gil_scoped_acquire acquired;
+      check_signals();
+      due = Clock::now() + kSignalInterval;
+    };
+    return drudefit::descend(*this, std::move(x), {max_evaluations, tolerance, rival, on_step});
+  }
+
+  std::vector<drudefit::Solution> solve_all(const std::vector<double>& x) {
+    const py::gil_scoped_release released;
+    std::vector<drudefit::Solution> solutions;
+    for (std::size_t index = 0; index < spectra_; ++index) solutions.push_back(solve(x, index));
+    return solutions;
+  }
+
+ private:
+  static constexpr std::chrono::milliseconds kSignalInterval{50};
+
+  std::size_t spectra_, drude_, real_poles_;
+  bool ohm_, polar_;
+};
+
+// The arguments of Model, S, the residuals and the contacts.
+inline py::tuple to_python(drudefit::Solution&& solution) {
+  using namespace py::literals;
+  const drudefit::Model& model = solution.model;
+  const py::dict parameters("eps_inf"_a = model.eps_inf, "gamma"_a = to_array(model.gamma),
+                            "sigma_drude"_a = to_array(model.sigma_drude),
+                            "poles"_a = to_array(model.poles), "sigma"_a = to_array(model.sigma),
+                            "sigma_ohm"_a = model.sigma_ohm);
+  return py::make_tuple(parameters, solution.S, into_array(std::move(solution.residuals)),
+                        solution.contacts);
+}
+
+inline void bind_kernel(py::module_& module, py::class_<Kernel> kernel) {
+  using drudefit::detail::DataSet;
+  py::class_<DataSet>(module, "DataSet", py::module_local()).def(py::init(&make_data_set));
+
+  kernel.def(py::init<const DataSet&, const drudefit::Options&>())
+      .def("bounds",
+           [](const Kernel& self) {
+             return py::make_tuple(to_array(self.lower_bounds()), to_array(self.upper_bounds()));
+           })
+      .def("set_tolerance", &Kernel::set_tolerance)
+      .def("solve", [](Kernel& self, const Array<double>& x,
+                       std::size_t index) { return to_python(self.solve(to_vector(x), index)); })
+      .def("encode",
+           [](const Kernel& self, const py::tuple& poles) { return to_array(self.inside(poles)); })
+      .def("value_at",
+           [](Kernel& self, const py::tuple& poles) {
+             return self(self.encode(poles).data(), nullptr);
+           })
+      .def("solve_at",
+           [](Kernel& self, const py::tuple& poles) {
+             py::list solved;
+             for (auto& each : self.solve_all(self.inside(poles))) {
+               solved.append(to_python(std::move(each)));
+             }
+             return solved;
+           })
+      .def("descend", [](Kernel& self, const py::object& start, int max_evaluations,
+                         double tolerance, double rival) {
+        auto x =
+            py::isinstance<py::tuple>(start) ? self.encode(start) : to_vector(Array<double>(start));
+        const auto summary = self.descend(std::move(x), max_evaluations, tolerance, rival);
+        return py::make_tuple(self.decode(summary.x), summary.value, summary.evaluations);
+      });
+}
