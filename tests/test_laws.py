@@ -130,6 +130,11 @@ def test_sellmeier_gives_the_catalogue_lines_of_n_bk7():
     assert law.nk == pytest.approx([1.51432, 1.51680, 1.52238], abs=6e-6)
 
 
+def test_sellmeier_in_square_nanometres_is_refused():
+    with pytest.raises(df.InputError, match="µm²"):
+        laws.sellmeier([500], "nm", b=[1.04, 0.23], c=[6000, 20018])
+
+
 def test_cauchy_takes_micrometres_whatever_the_unit():
     assert laws.cauchy(500, "nm", a=1.5, b=0.01, c=0.001).nk[0] == pytest.approx(1.556)
 
@@ -179,6 +184,8 @@ def test_conductivity_of_bulk_and_sheet():
     assert sheet.eps[0] == pytest.approx(1 - 35.950 + 71.900j, rel=1e-5)
     with pytest.raises(df.InputError, match="in metres"):
         df.Spectrum.from_conductivity(1, 6e-5, "um", thickness=0.34)
+    with pytest.raises(df.InputError, match="gain"):
+        df.Spectrum.from_conductivity(1, 1, "GHz", eps=50 - 10j)
 
 
 FR4 = {"eps": 4.4, "tan_delta": 0.02, "at": 1}
@@ -232,6 +239,8 @@ def test_saved_result_and_export_name_the_law(tmp_path):
         (laws.jonscher, {"eps_inf": 4, "chi": 3, "exponent": 0, "at": 1}, "exponent"),
         (laws.sellmeier, {"b": 1, "c": 1e10}, "pole at"),
         (laws.cauchy, {"a": 1.5, "b": 1e12}, "in µm"),
+        (laws.cole_cole, RELAXING | {"tau": 7.2, "alpha": 0.1}, "in seconds"),
+        (laws.graphene, {"chemical_potential": 300, "tau": 1e-13}, "in eV"),
         (laws.graphene, {"chemical_potential": 0.1, "tau": 0}, "tau"),
         (
             laws.tauc_lorentz,

@@ -194,7 +194,13 @@ class Spectrum(Immutable):
                 )
         with np.errstate(all="ignore"):
             total = eps_of_conductivity(bulk / (thickness or 1), energy)
-        total += column_of("eps", eps, len(energy), complex)
+        background = column_of("eps", eps, len(energy), complex)
+        if background.imag.max() <= 0 > background.imag.min() or bulk.real.max() < 0:
+            raise InputError(
+                "eps or sigma has gain throughout, as in the convention ε′ − jε″; make the "
+                "loss positive, or build true gain with Spectrum.from_eps"
+            )
+        total += background
         data = cls.from_eps(x, total, unit, weights=weights, name=name, citation=citation)
         return replaced(data if weights else with_loss_weights(data), notes=notes)
 

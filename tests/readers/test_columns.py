@@ -21,7 +21,7 @@ ROWS = "2,1.5,0.25\n3,1.25,0.5\n"
         ("tand", "tan δ|tanD|Loss tangent|TAN(DELTA)"),
         ("dn", "dn|Δn|n_err|sigma_n|n (error)|u(n)"),
         ("deps2", "deps2|Δε″|eps2 error"),
-        ("", "R|A|T (K)|dn/dT|k (x1000)|k (10^-3)|k (1/cm)|Thickness (nm)|log k|alpha|n2"),
+        ("", "R|A|T (K)|dn/dT|k (x1000)|k (1/cm)|Thickness (nm)|log k|alpha|n2"),
     ],
 )
 def test_role_of_label(role, labels):

@@ -133,3 +133,40 @@ def test_large_off_diagonal_component_gets_a_warning(read):
 )
 def test_bad_component(content, component, message, refusal):
     assert message in refusal(content, component=component)
+
+
+@pytest.mark.parametrize("columns", ["x,eps1", "x,eps1,eps2"])
+def test_columns_never_mix_the_axes_of_two_files(columns, read, write):
+    second = write("eV epsi_x epsi_z\n1 .3 .5\n2 .6 .8\n", "epsi.dat")
+    first = "eV epsr_x epsr_z\n1 3 5\n2 6 8\n"
+    assert list(read(first, k_source=second, columns=columns, component="zz").eps) == ZZ
+    assert list(read(first, k_source=second, columns=columns).eps) == [3 + 0.3j, 6 + 0.6j]
+    assert "k_source=" in read(first, component="zz").warnings[0]
+
+
+def test_columns_name_the_quantity_of_bare_components(read, write):
+    second = write(f"#Energy(eV) {AXES}\n{IMAG}", "EXTINCTION.dat")
+    data = read(f"#Energy(eV) {AXES}\n{REAL}", k_source=second, columns="x,n,k", component="zz")
+    assert data.nk == pytest.approx(ZZ)
+
+
+@pytest.mark.parametrize(
+    "header", ["Ordinary n,Ordinary k,Extra-Ordinary n,Extra-Ordinary k", "n_xy,k_xy,n_z,k_z"]
+)
+def test_uniaxial_labels(header, read):
+    axes = read(f"eV,{header}\n1,2,1,3,1\n", component="all")
+    assert [data.nk[0] for data in axes] == [2 + 1j, 3 + 1j]
+
+
+def test_plain_columns_beside_a_component(read, refusal):
+    content = "eV,n,k,n_z,k_z\n1,2,1,3,1\n"
+    assert "component=" in read(content).warnings[0]
+    assert read(content, component="z").nk[0] == 3 + 1j
+    assert "columns=" in refusal(content, component="all")
+    assert len(read(content, component="all", columns="x,n_xx,k_xx,n_zz,k_zz")) == 2
+
+
+def test_imaginary_part_below_the_real_one(read, refusal):
+    content = "0 9\n1 5\n2 8\n\n0 0\n1 .5\n2 .8\n"
+    assert "columns=" in refusal(content, unit="eV")
+    assert list(read(content, unit="eV", columns="x,eps1,eps2").eps) == ZZ

@@ -205,3 +205,56 @@ def test_loss_tangent_and_conductivity_are_weighed_by_their_loss(read):
     assert read("GHz,Dk,Df\n1,4,0.02\n", weights="relative").weights == "relative"
     assert read("GHz,Permittivity,Conductivity (S/m)\n1,4,0.02\n").weights == "loss"
     assert read("GHz,Dk,Df\n1,4,0.02\n").eps == read("GHz,Dk,Loss tangent\n1,4,0.02\n").eps
+
+
+@pytest.mark.parametrize(
+    ("header", "value", "columns"),
+    [
+        ("Df (%)", 2, None),
+        ("Df (x10^-4)", 200, None),
+        ("tan δ ×10⁻³", 20, "x,eps1,tand"),
+        ("Df (x1000)", 20, "x,eps1,tand(1e-3)"),
+        ("Sig' [S/cm]", 4.89566e-5, None),
+        ("sigma (10^6/sec)", 44, None),
+    ],
+)
+def test_scale_of_a_loss(header, value, columns, read):
+    data = read(f"GHz,Dk,{header}\n1,4.4,{value}\n", columns=columns)
+    assert data.eps[0] == pytest.approx(4.4 + 0.088j)
+    assert not data.warnings
+
+
+@pytest.mark.parametrize(
+    ("header", "role"), [("Df (x1000)", "tand"), ("sigma (S/sq)", "sigma"), ("gain", "eps2")]
+)
+def test_columns_do_not_drop_a_scale_in_silence(header, role, read):
+    assert header in read(f"GHz,Dk,{header}\n1,4.4,2\n", columns=f"x,eps1,{role}").warnings[0]
+
+
+def test_both_parts_of_a_conductivity_have_one_unit(read):
+    stated = read("THz,sigma1 (S/cm),sigma2 (S/cm)\n1,2,3\n")
+    assert read("THz,sigma1 (S/cm),sigma2\n1,2,3\n").eps == stated.eps
+    assert read("THz,a,b\n1,2,3\n", columns="x,sigma(S/cm),sigma2").eps == stated.eps
+
+
+def test_frequencies_with_their_own_units(read):
+    data = read("Frequency,Dk,Df\n100 MHz,4.4,0.02\n1 GHz,4.3,0.02\n2.5GHz,4.2,0.02\n")
+    assert data.energy == pytest.approx(4.135667696e-6 * np.array([0.1, 1, 2.5]))
+    assert list(data.eps.real) == [4.4, 4.3, 4.2]
+
+
+def test_several_materials_are_not_averaged(refusal):
+    rows = "".join(
+        f"{name},{f},{e},1\n" for name, e in (("Muscle", 55), ("Fat", 5)) for f in (1, 2, 3)
+    )
+    assert "several materials" in refusal("Tissue,GHz,Permittivity,Conductivity (S/m)\n" + rows)
+
+
+def test_logarithmic_positions_are_refused(refusal):
+    assert "logarithms" in refusal("log f (Hz),Dk,Df\n9,4.4,0.02\n10,4.3,0.02\n", unit="Hz")
+
+
+@pytest.mark.parametrize(("columns", "row"), [("1 2 3 0 0", "2 1"), ("1 0 0 3 2", "4 3")])
+def test_ddscat_without_labels(columns, row, read):
+    data = read(f"Ice\n{columns} = columns for wave, Re(n), Im(n), eps1, eps2\n0.5 {row}\n")
+    assert (data.unit, data.eps[0]) == ("um", 3 + 4j)

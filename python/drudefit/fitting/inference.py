@@ -56,6 +56,10 @@ def from_k(
     if len(energy) < _FEWEST_ROWS:
         raise InputError(f"n cannot be inferred from {len(energy)} value(s) of k; give a spectrum")
     warnings = [*rows.warnings, *_outside(rows, anchor)]
+    if rows.eps.imag.max() <= 0 > rows.eps.imag.min():
+        warnings.append(
+            "k is negative throughout, and is taken as gain; for loss, make it positive"
+        )
     index = _infer_n(energy, rows.eps.imag, n, anchor)
     if index.min() <= 0:
         raise InputError(

@@ -9,6 +9,7 @@ from ..base.arrays import Complex
 from ..base.checks import check_number
 from ..base.columns import energies_of
 from ..base.units import HBAR
+from ..errors import InputError
 from ..spectrum import Spectrum
 from .common import at_least_zero, described
 
@@ -43,6 +44,11 @@ def graphene(
     energy = energies_of(x, unit)
     level = abs(check_number("chemical_potential", chemical_potential))
     damping = HBAR / check_number("tau", tau, positive=True)
+    if level > 5 or tau > 1e-6:
+        raise InputError(
+            f"no graphene has chemical_potential={chemical_potential:g} and tau={tau:g}; give them "
+            "in eV and in seconds"
+        )
     heat = max(_BOLTZMANN * at_least_zero("temperature", temperature), _COLD)
     weight = level + 2 * heat * np.log1p(np.exp(-level / heat))
     intraband = 4j / np.pi * weight / (energy + 1j * damping)

@@ -13,6 +13,8 @@ from ..errors import InputError
 from ..spectrum import Spectrum
 from .common import at_least_zero, check_range, energy_at, spectrum, terms
 
+_FROZEN = 1e7  # ωτ, past which a term leaves no trace
+
 
 @np.errstate(all="ignore")
 def djordjevic_sarkar(
@@ -91,6 +93,8 @@ def havriliak_negami(
     check_range("tau", times)
     check_range("alpha", alphas, 1)
     check_range("alpha·beta", alphas * betas, 1)
+    if times.min() * energy.min() / HBAR > _FROZEN:
+        raise InputError(f"tau={times.min():g} relaxes far below the band; give it in seconds")
     eps = check_number("eps_inf", eps_inf, positive=True)
     values = eps + eps_of_conductivity(at_least_zero("sigma", sigma), energy)
     for step, time, a, b in zip(steps, times, alphas, betas, strict=True):

@@ -13,6 +13,7 @@ from ..errors import InputError
 from ..spectrum import Spectrum
 from .common import spectrum, terms
 
+_LEAST_IN_NM2 = 1000
 _LARGEST_INDEX = 30  # A formula gets there only beside a pole, or with coefficients for nm.
 
 
@@ -35,7 +36,10 @@ def sellmeier(x: ArrayLike, unit: str, *, b: ArrayLike, c: ArrayLike, a: float =
     """
     squared = from_energy(energies_of(x, unit), "um") ** 2
     eps = np.full(len(squared), check_number("a", a))
-    for strength, pole in zip(*terms(b=b, c=c), strict=True):
+    strengths, poles = terms(b=b, c=c)
+    if a == 1 and poles.min() > _LEAST_IN_NM2 > squared.max():
+        raise InputError(f"every c is {poles.min():g} or more, as if in nm²; give them in µm²")
+    for strength, pole in zip(strengths, poles, strict=True):
         if strength and squared.min() <= pole <= squared.max():
             raise InputError(
                 f"the formula has a pole at {pole**0.5:.4g} µm, inside the band; narrow the band, "

@@ -20,6 +20,14 @@ from .tables.series import Series
 
 _SYMBOLS = {"eps1": "ε′", "eps2": "ε″", "tand": "tan δ", "n": "n", "k": "k"}
 _RADIO_LOSSES = {"tand", "sigma"}  # Whoever tabulates these cares for the loss, however weak.
+_LOSS_BELOW = (
+    "the positions run twice, as if the loss followed {}; name both with columns=, or move the "
+    "second block to a file for k_source="
+)
+_TWO_MATERIALS = (
+    "the positions run twice or more, with values too different to average, as for several "
+    "materials; keep the rows of one"
+)
 
 
 class Choices(NamedTuple):
@@ -50,8 +58,10 @@ def assemble(series: Sequence[Series], choices: Choices, log: Log) -> Spectrum:
             f"only one of {' and '.join(found)} has errors; add the other's, "
             "or skip the error column with columns="
         )
-    if len(found) == 1:
-        _check_single_block(curves[found[0]], found[0])
+    if real and _runs_twice(curves[real[0]]):
+        raise InputError(_TWO_MATERIALS if loss else _LOSS_BELOW.format(real[0]))
+    if real == ["eps1"] and not loss and series[0].component:
+        log.warnings.append("the file has no ε″; give the file that holds it as k_source=")
     if not real:
         k = _as_loss("k", curves[loss[0]], choices, log)
         otherwise = ", or load the file that holds n and give this one as k_source="
@@ -113,22 +123,18 @@ def _join(quantity: str, blocks: list[Curve], log: Log) -> Curve:
     return Curve(x, values, np.concatenate(errors) if errors else None)
 
 
-def _check_single_block(curve: Curve, quantity: str) -> None:
-    """Refuses a second sweep that is mostly 30% or more off the first, as the loss would be."""
+def _runs_twice(curve: Curve) -> bool:
+    """Whether a second sweep is mostly 30% or more off the first."""
     x, values = curve.x, curve.values
     steps = np.sign(np.diff(x))
     restarts = np.flatnonzero(steps == -np.sign(steps.sum())) + 1
-    if quantity in LOSSES or len(restarts) != 1 or not 1 < restarts[0] < len(x) - 1:
-        return
+    if not 0 < len(restarts) <= len(x) / 4 or not 1 < restarts[0] < len(x) - 1:
+        return False
     first = np.argsort(x[: restarts[0]])
     later = slice(restarts[0], None)
     earlier = np.interp(x[later], x[first], values[first], left=np.nan, right=np.nan)
     gaps = np.abs(values[later] - earlier) - 0.3 * np.abs(earlier)
-    if np.count_nonzero(gaps > 0) > np.count_nonzero(gaps <= 0):
-        raise InputError(
-            f"the positions run twice, as if the loss followed {quantity}; put a header above each "
-            "block, or move the second to a file for k_source="
-        )
+    return bool(np.count_nonzero(gaps > 0) > np.count_nonzero(gaps <= 0))
 
 
 def _spectrum(

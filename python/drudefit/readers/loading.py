@@ -95,6 +95,7 @@ def load(  # type: ignore[misc]
             sheet,
             lone=Label("k", "k") if choices.anchor else Label("n", "n"),
             tensor=bool(components),
+            all_axes=ALL in components,
         )
         spectra = _from_files(name, k_source, request, components, choices)
     else:

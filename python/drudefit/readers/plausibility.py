@@ -48,6 +48,8 @@ def _alternatives(series: Sequence[Series], has_real: bool) -> str:
     quantities = [one.quantity for one in series]
     if quantities == ["n"]:
         return ", such as eps1, or k with n= and at="
+    if "eps1" in quantities and has_real:
+        return ", such as n and k"
     if quantities == ["n", "k"] and has_real:
         return ", such as eps1 and eps2"
     return ", such as alpha(1/cm)" if "k" in quantities else ""

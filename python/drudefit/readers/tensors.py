@@ -35,10 +35,17 @@ def parse_components(component: object) -> tuple[str, ...]:
 
 def choose_components(series: Sequence[Series], wanted: Sequence[str], log: Log) -> list[str]:
     """One for each spectrum to be made. It is empty for data that are no tensor."""
-    present = [axis for axis in _AXES if any(one.component == axis for one in series)]
+    tensors = [one for one in series if one.component]
+    found = {(one.quantity, one.component) for one in tensors}
+    present = [
+        axis for axis in _AXES if tensors and all((s.quantity, axis) in found for s in tensors)
+    ]
     listed = ", ".join(present)
-    if not present and any(one.component for one in series):
-        raise InputError("the file has only off-diagonal components; give one with xx, yy or zz")
+    if not present and tensors:
+        raise InputError(
+            f"none of the components {', '.join(_AXES)} has all its quantities; name them in "
+            "columns=, as n_o or eps1_zz do"
+        )
     if wanted and not present:
         raise InputError("no column is labelled as a tensor's component; leave out component=")
     if missing := [axis for axis in wanted if axis not in (*present, ALL)]:
@@ -49,10 +56,10 @@ def choose_components(series: Sequence[Series], wanted: Sequence[str], log: Log)
     if wanted:
         return present if ALL in wanted else list(wanted)
     if not _are_alike(series, present):
-        rivals = [s for s in series if s.quantity == series[0].quantity and s.component in present]
+        rivals = [s for s in series if s.quantity == tensors[0].quantity and s.component in present]
         places = " and ".join(str(one.column) for one in rivals)
         raise InputError(
-            f"columns {places} {'both' if len(rivals) == 2 else 'all'} hold {series[0].quantity}, "
+            f"columns {places} {'both' if len(rivals) == 2 else 'all'} hold {tensors[0].quantity}, "
             f"for the components {listed}, which differ; choose one with component=, or load them "
             "together "
             f'for a joint fit with component="{ALL}"'
@@ -76,7 +83,7 @@ def _are_alike(series: Sequence[Series], axes: Sequence[str]) -> bool:
 
 
 def _report_skew(series: Sequence[Series], axes: Sequence[str], log: Log) -> None:
-    for one in (one for one in series if one.component not in (*axes, "")):
+    for one in (one for one in series if one.component not in (*_AXES, "")):
         diagonal = [s for s in series if s.quantity == one.quantity and s.component in axes]
         size = max((np.abs(each.curve.values).max() for each in diagonal), default=0)
         if np.abs(one.curve.values).max() > _SKEW * size:

@@ -11,6 +11,7 @@ from ..tables.delimited import read_tables
 from ..tables.request import Request
 from ..tables.series import Series, read_series
 from ..tables.table import Table
+from .ddscat import read_ddscat
 from .refractiveindex import is_yaml, read_yaml
 from .sopra import read_sopra_mat, read_sopra_nk
 from .spectraray import read_spectraray
@@ -19,7 +20,14 @@ from .woollam import read_woollam
 from .workbook import read_workbook
 
 # Each takes the lines and the log, and returns None if the lines are in another format.
-TEXT_FORMATS = (read_sopra_mat, read_sopra_nk, read_spectraray, read_woollam, read_vasp)
+TEXT_FORMATS = (
+    read_sopra_mat,
+    read_sopra_nk,
+    read_spectraray,
+    read_woollam,
+    read_vasp,
+    read_ddscat,
+)
 
 _ZIP = b"PK\x03\x04"
 _FOREIGN = {

@@ -18,11 +18,14 @@ _STATEMENT = re.compile(
     r"(?: is| are)?(?: in)?[\s:=(\[,]{1,9}([^\s,;()\[\]]{1,12})",
     re.IGNORECASE,
 )
+_LOGARITHM = re.compile(r"(?:log(?:10)?|lg|ln)(?![a-z])", re.IGNORECASE)
 # From here up, a column "wl" is as likely to be in nm as in µm.
 _LONGEST_WL = 50
 
 
 def choose_unit(label: Label, title: Sequence[str], x: Real, given: Unit | None, log: Log) -> Unit:
+    if _LOGARITHM.match(label.text):
+        raise InputError(f"the positions in {quote(label.text)} are logarithms; give the values")
     stated = label.unit or (None if label.unit_text else _in_title(title))
     if given is not None:
         if stated not in (None, given) or _contradicts(label, given):

@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 from ...errors import InputError
 from ..log import Log, quote, some
-from .context import bare_components, in_context
+from .context import bare_components, beside_plain, in_context
 from .header import find_header
-from .labels import ROLES, TENSOR, Label
-from .quantities import LOSSES, QUANTITIES
+from .labels import ROLES, TENSOR, Label, is_scaled
+from .quantities import ERRORS, LOSSES, QUANTITIES
 from .request import CHOICES, Request
 from .table import RowPattern, Table
 
@@ -35,7 +35,10 @@ def assign_columns(table: Table, pattern: RowPattern, request: Request, log: Log
     labels = in_context(table.labels, request.tensor)
     if roles := request.roles or _fallback(labels, pattern, request):
         is_implied = not request.roles and not request.lone_is_named
+        if request.tensor and (spread := _over_components(roles, labels, pattern)):
+            return Layout(spread, is_implied=is_implied)
         return Layout(_requested(roles, table, labels, pattern, log), is_implied=is_implied)
+    _mind_other_axes(table, request, log)
     if components := _unnamed_tensor(labels, pattern, request):
         lone = Label("eps1", "eps1") if request.lone.role == "n" else request.lone
         columns = {place: lone._replace(component=name) for place, name in components.items()}
@@ -71,6 +74,35 @@ def _fallback(labels: Sequence[Label], pattern: RowPattern, request: Request) ->
     return () if may_be_x_n_k or len(request.fallback) > pattern.size else request.fallback
 
 
+def _mind_other_axes(table: Table, request: Request, log: Log) -> None:
+    """In "n k n_z k_z", the plain columns may be the other axis."""
+    if not (axes := beside_plain(table.labels)):
+        return
+    names = some([quote(label.text) for label in axes])
+    if request.all_axes:
+        raise InputError(
+            f"of the columns, only {names} name a component; give each its role and component in "
+            "columns=, as n_o or eps1_zz do"
+        )
+    # Yambo's eps_o is ε without the excitons.
+    if not request.tensor and any(label.component != "o" for label in axes):
+        log.warnings.append(f"left out {names}; choose another axis with component=")
+
+
+def _over_components(
+    roles: Sequence[Label], labels: Sequence[Label], pattern: RowPattern
+) -> dict[int, Label]:
+    """The one quantity that `columns=` names, in every column of a tensor that holds only one."""
+    named = [label for label in roles if label.role in QUANTITIES]
+    stated = {label.role for label in labels if label.role in QUANTITIES}
+    if len(named) != 1 or named[0].component or len(stated) > 1 or roles[0].role != "x":
+        return {}
+    components = {at: label.component for at, label in enumerate(labels) if label.component}
+    components = components or _unnamed_components(labels, pattern)
+    columns = {at: named[0]._replace(component=name) for at, name in components.items()}
+    return columns and {pattern.filled[0]: _X} | columns
+
+
 def _requested(
     roles: Sequence[Label], table: Table, labels: Sequence[Label], pattern: RowPattern, log: Log
 ) -> dict[int, Label]:
@@ -86,15 +118,28 @@ def _requested(
     columns = {place: role for place, role in zip(places, roles, strict=False) if role.role}
     for place, stated in enumerate(labels):
         role = columns.get(place)
-        if role is None or stated.role not in QUANTITIES:
+        if role is None or role.role not in QUANTITIES:
             continue
-        if stated.role != role.role:
+        if stated.role not in QUANTITIES:
+            if "gain" in stated.text.lower() or (is_scaled(stated.text) and not role.unit_text):
+                log.warnings.append(
+                    f"took column {place + 1} as plain {role.role}, though its header is "
+                    f"{quote(stated.text)}; a unit or scale goes in columns=, as in k(1e-3), "
+                    "tand(%) or sigma(S/cm), and gain must be negative"
+                )
+        elif stated.role != role.role:
             log.warnings.append(
                 f"took column {place + 1} as {role.role}, as columns= says, though its header is "
                 f"{quote(stated.text)}"
             )
-        elif not role.unit_text:
-            columns[place] = role._replace(unit_text=stated.unit_text)
+        else:
+            columns[place] = role._replace(unit_text=role.unit_text or stated.unit_text)
+        if stated.component and not role.component:
+            columns[place] = columns[place]._replace(component=stated.component)
+    for place, role in columns.items():  # an error goes with its quantity
+        owners = [label for label in columns.values() if label.role == ERRORS.get(role.role)]
+        if len(owners) == 1:
+            columns[place] = role._replace(component=owners[0].component)
     return columns
 
 
@@ -104,7 +149,11 @@ def _unnamed_tensor(
     """The components in one of two files that hold ε′ and ε″ without saying so."""
     if not (request.loss_elsewhere or request.lone.role == "eps2"):
         return {}
-    if not labels and request.tensor and len(pattern.filled) in (4, 7):
+    return _unnamed_components(labels, pattern) if labels or request.tensor else {}
+
+
+def _unnamed_components(labels: Sequence[Label], pattern: RowPattern) -> dict[int, str]:
+    if not labels and len(pattern.filled) in (4, 7):
         return dict(zip(pattern.filled[1:], TENSOR, strict=False))
     return {} if any(label.role in QUANTITIES for label in labels) else bare_components(labels)
 

@@ -25,6 +25,8 @@ def in_context(labels: Sequence[Label], tensor: bool) -> list[Label]:
             else label
             for label in found
         ]
+    if {label.component for label in found} - {""} == {"xy", "zz"}:  # xy stands for the plane
+        found = [c._replace(component="xx") if c.component == "xy" else c for c in found]
     roles = _by_company(found)
     found = [label._replace(role=roles.get(place, label.role)) for place, label in enumerate(found)]
     for place, label in enumerate(found[1:], 1):
@@ -33,6 +35,13 @@ def in_context(labels: Sequence[Label], tensor: bool) -> list[Label]:
                 text=label.text, role=f"d{found[place - 1].role}"
             )
     return found
+
+
+def beside_plain(labels: Sequence[Label]) -> list[Label]:
+    """The columns of components, if there are plain ones too."""
+    if not any(label.role in QUANTITIES and not label.component for label in labels):
+        return []
+    return [label for label in labels if label.component]
 
 
 def bare_components(labels: Sequence[Label]) -> dict[int, str]:
@@ -51,7 +60,7 @@ def _by_company(labels: Sequence[Label]) -> dict[int, str]:
     roles: dict[int, str] = {}
     if "dk" in words and not present & {"n", "k", "eps1"}:
         roles[words["dk"]] = "eps1"
-    if "beta" in words and ("delta" in words or "delta" in present):
+    if {"delta", "beta"} <= present | words.keys():
         roles |= {words[word]: word for word in ("delta", "beta") if word in words}
     if present & set(LOSSES):
         return roles

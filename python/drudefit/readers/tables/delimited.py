@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from ...base.columns import MAX_POINTS
 from ...errors import InputError
 from ..log import Log, quote, some
+from . import frequency_cells
 from .cells import split
 from .complex_cells import compacted, is_complex_row
 from .header import Header, find_header, uncommented
@@ -56,6 +57,10 @@ def read_tables(
     is_complex = any(map(is_complex_row, sample))
     if is_complex:
         lines = [compacted(line) for line in lines]
+    numbered = [line for line in sample if _NUMBER_LIKE.match(line)]
+    has_units = bool(numbered) and all(map(frequency_cells.starts_with_frequency, numbered))
+    if has_units:
+        lines = [frequency_cells.in_one_unit(line) for line in lines]
     separator, pattern = _dialect(lines, ("\t",) if sheet else _SEPARATORS)
     if not pattern.numeric:
         return []
@@ -63,6 +68,7 @@ def read_tables(
     tables = finder.tables(finder.runs(lines, first_line))
     for table in tables:
         table.is_complex = is_complex
+        table.unit = frequency_cells.UNIT if has_units else ""
     return tables
 
 

@@ -48,7 +48,7 @@ _SCALE = re.compile(r"[x×*·]\s*\d|10\s*[-^*]|\de[-+]?\d|[%/⁻]|m\^?-1|log|ppm
 # The column's own number, as in "E/eV[1]" or "2:n", and the argument of "Im(eps(w))".
 _DECORATION = re.compile(r"\[\d\d?\]|^\(?\d\d?[):] ?|\((?:w|ω|omega|λ|lambda|E|f)\)")
 _COMPONENT = re.compile(
-    r"(?<![xyz])([xyz]{2})(?![xyz])|(11|22|33|(?:extra)?ordinary)"
+    r"(?<![xyz])([xyz]{2})(?![xyz])|(11|22|33|(?:extra[- ]?)?ordinary)"
     r"|(?<=[_ (\[{])([xyzoe])(?=[)\]}]*$)",
     re.IGNORECASE,
 )
@@ -74,7 +74,7 @@ def read_label(text: str) -> Label:
 
 def component_named(text: str) -> str:
     """Such as "zz" for "Z", or empty."""
-    return _COMPONENTS.get(text.strip().lower(), "")
+    return _COMPONENTS.get(re.sub("[- ]", "", text.lower()), "")
 
 
 def is_scaled(text: str) -> bool:
@@ -94,7 +94,7 @@ def _quantity(text: str) -> Label | None:
         return Label(text, role)
     for name, rest in _cuts(text):
         role = role_with_a_unit(name)
-        if unit_factor(role, rest):
+        if role in QUANTITIES and unit_factor(role, rest):
             return Label(text, role, unit_text=rest)
     return None
 

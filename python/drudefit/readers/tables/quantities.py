@@ -10,7 +10,7 @@ from collections.abc import Collection
 import numpy as np
 
 from ...base.arrays import Real
-from ...base.units import HC, eps_of_conductivity
+from ...base.units import HC, VACUUM_PERMITTIVITY, eps_of_conductivity
 from ..curves import Curve
 
 # Each quantity, and the one of n, k, eps1, eps2 and tand that it is turned into.
@@ -50,6 +50,9 @@ _POWER = r"(?:(?:10\^|1e)(?P<power>-?\d{1,2})\*?)?"
 _PER_LENGTH = r"(?:(?:1?/|per)(?P<over>[kcmuμn]?)m|(?P<inverse>[kcmuμn]?)m\^?-1)"
 _ABSORPTION = re.compile(f"{_POWER}(?P<decibel>dB)?{_PER_LENGTH}")
 _CONDUCTIVITY = re.compile(f"{_POWER}(?P<prefix>[kdmuμ]?)S{_PER_LENGTH}")
+_PER_SECOND = re.compile(_POWER + r"(?:1?/S(?:ec)?|S\^?-1)")  # Gaussian units
+# A factor above 1 in a header may have been applied already, or may have to be.
+_SMALL_UNIT = re.compile(r"[x×*]?(?:10\^?|1e)-(\d\d?)")
 _PER_OHM = re.compile(
     r"1?/(?:ohm|Ω)[.*/-]?(c?m)|(?:ohm|Ω)(?:\^?-1)?[.*]?(c?m)\^?-1|mho/(c?m)", re.I
 )
@@ -65,7 +68,7 @@ def loss_beside(quantity: str) -> str:
 
 
 def unit_factor(quantity: str, text: str) -> float | None:
-    """From the unit that `text` spells to 1/m or S/m. None if it is no unit of `quantity`."""
+    """From the unit that `text` spells to 1/m, S/m or 1. None if it is no unit of `quantity`."""
     plain = unicodedata.normalize("NFKC", text).replace("−", "-").replace("·", "")
     plain = re.sub(r"^in |[ ()\[\]{}$]", "", plain.strip(" ([{"))
     if "MS" not in plain:  # mega, or milli in capitals
@@ -73,10 +76,12 @@ def unit_factor(quantity: str, text: str) -> float | None:
     if quantity == "alpha":
         found = _ABSORPTION.fullmatch(plain)
     elif quantity in USUAL_UNITS:
+        if gaussian := _PER_SECOND.fullmatch(plain):
+            return 10.0 ** int(gaussian["power"] or 0) * 4 * math.pi * VACUUM_PERMITTIVITY
         plain = _PER_OHM.sub(lambda ohm: f"S/{ohm[ohm.lastindex or 0]}", plain)
         found = _CONDUCTIVITY.fullmatch(plain)
     else:
-        return None
+        return _scale(plain)
     if found is None:
         return None
     parts = found.groupdict("")
@@ -84,6 +89,12 @@ def unit_factor(quantity: str, text: str) -> float | None:
     if parts.get("decibel"):
         factor *= math.log(10) / 10
     return factor / _PREFIXES[parts["over"] or parts["inverse"]]
+
+
+def _scale(text: str) -> float | None:
+    if small := _SMALL_UNIT.fullmatch(text):
+        return 10.0 ** -int(small[1])
+    return {"%": 1e-2, "ppm": 1e-6}.get(text)
 
 
 def as_basic(quantity: str, curve: Curve, energy: Real) -> Curve:

@@ -29,6 +29,7 @@ class Request(NamedTuple):
     fallback: tuple[Label, ...] = ()  # the roles, should the header name no loss
     loss_elsewhere: bool = False
     tensor: bool = False  # whether a component is asked for
+    all_axes: bool = False
 
     def of_first_file(self) -> Request:
         """Beside a second file, to which any loss in `columns=` refers."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -42,9 +43,28 @@ class Series(NamedTuple):
 
 
 def read_series(tables: Sequence[Table], request: Request, log: Log) -> list[Series]:
+    if len(tables) == 1 and (halves := _halves(tables[0], request.roles)):
+        x, *values = request.roles
+        requests = (request._replace(roles=(x, value)) for value in values)
+        return [
+            one for pair in zip(halves, requests, strict=True) for one in _read_table(*pair, log)
+        ]
     if len(tables) > 1 and any(label.role in LOSSES for table in tables for label in table.labels):
         request = request._replace(loss_elsewhere=True)
     return [one for table in tables for one in _read_table(table, request, log)]
+
+
+def _halves(table: Table, roles: Sequence[Label]) -> list[Table]:
+    """Of two columns in which the second quantity follows the first, at the same positions."""
+    half, odd = divmod(len(table.rows), 2)
+    if odd or len(roles) != 3 or roles[0].role != "x" or table.is_complex:
+        return []
+    filled = RowPattern.usual(table.rows, table.separator).filled
+    x = table.columns(filled)[0] if len(filled) == 2 else ()
+    if not x or x[:half] != x[half:]:
+        return []
+    parts = slice(half), slice(half, None)
+    return [replace(table, rows=table.rows[part], lines=table.lines[part]) for part in parts]
 
 
 def _read_table(table: Table, request: Request, log: Log) -> list[Series]:
@@ -64,8 +84,14 @@ def _read_part(
     labels = {role: layout.columns[place] for role, place in part.places.items()}
     if orphans := [role for role in labels if ERRORS.get(role, role) not in labels]:
         raise InputError(f"there is {orphans[0]} but no {orphans[0][1:]}; check with columns=")
+    if "sigma" in labels and "sigma2" in labels:  # one unit serves both
+        shared = labels["sigma"].unit_text or labels["sigma2"].unit_text
+        for role in ("sigma", "sigma2"):
+            labels[role] = labels[role]._replace(unit_text=labels[role].unit_text or shared)
     rows = Rows(table, part, log)
     header = table.labels[part.places["x"]] if part.places["x"] < len(table.labels) else Label("")
+    if table.unit:
+        header = Label(header.text, "x", "position", table.unit)
     unit = choose_unit(header, table.title, rows.x, request.unit, log)
     rows.drop_zero_positions(unit)
     columns = {role: rows.numbers(role) for role in labels if role != "x"}
@@ -95,10 +121,10 @@ def _read_part(
 
 
 def _si_factor(label: Label, option: str, is_named: bool, log: Log) -> float:
-    if label.role not in USUAL_UNITS:
-        return 1.0
     if factor := unit_factor(label.role, label.unit_text):
         return factor
+    if label.role not in USUAL_UNITS:
+        return 1.0
     with_unit = spell_role(label._replace(unit_text=USUAL_UNITS[label.role]))
     example = ",".join(
         with_unit if name == spell_role(label) else name for name in option.split(",")

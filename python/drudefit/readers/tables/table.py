@@ -65,6 +65,7 @@ class Table:
     labels: Sequence[Label] = ()
     title: list[str] = field(default_factory=list)
     row_word: str = "line"
+    unit: str = ""  # of the positions, if their cells state it
     is_complex: bool = False  # whether some cells are complex numbers
 
     def where(self, row: int) -> str:

@@ -30,7 +30,7 @@ _PERMITTIVITY = (
     "((dielectric|electric)?permittivity|dielectric(constant|const|function))"
 )
 _EPS = f"(epsm?|e|{_PERMITTIVITY}(eps|e|dk)?)(r|rel)?"
-_SIGMA = "(sigma|(electrical|electric|elec|optical|effective|ac)?(conductivity|cond)(sigma)?)"
+_SIGMA = "(sig(ma)?|(electrical|electric|elec|optical|effective|ac)?(conductivity|cond)(sigma)?)"
 _TAN = "(tan|tg)(d|delta)"
 _REAL, _IMAG = "(re|real)(part)?(of(the)?)?", "(im|imag|imaginary)(part)?(of(the)?)?"
 _QUANTITIES = {
@@ -47,7 +47,8 @@ _QUANTITIES = {
     "n-1": "refractivity",
 }
 # These name a quantity only with a unit beside them: "alpha" may be a phase, and σ an error.
-_WITH_A_UNIT = {"alpha": "alpha", "absorption": "alpha", "sigma": "sigma"}
+_WITH_A_UNIT = {"alpha": "alpha", "absorption": "alpha", "sigma": "sigma", "df": "tand"}
+_WITH_A_UNIT |= {"delta": "delta", "beta": "beta"}
 _ERROR = "(err|error|unc|uncertainty|sigma|sd|std|stdev|stddev|fehler|±|\\+/)"
 _PATTERNS = {
     role: re.compile(pattern)
@@ -83,7 +84,7 @@ def role_named(text: str) -> str:
 
 
 def role_with_a_unit(text: str) -> str:
-    return _WITH_A_UNIT.get(squash(text)) or _role(text)
+    return _WITH_A_UNIT.get(squash(text)) or role_named(text.strip())
 
 
 @functools.lru_cache(maxsize=4096)
