@@ -6,7 +6,6 @@
 #include <pybind11/pybind11.h>
 
 #include <drudefit/model.hpp>
-#include <memory>
 
 namespace py = pybind11;
 
@@ -26,17 +25,6 @@ Array<T> to_array(const std::vector<T>& values) {
   Array<T> array(static_cast<py::ssize_t>(values.size()));
   std::copy(values.begin(), values.end(), array.mutable_data());
   return array;
-}
-
-// Without a copy, if it is long.
-template <class T>
-Array<T> into_array(std::vector<T>&& values) {
-  if (values.size() < 1000) return to_array(values);
-  auto owned = std::make_unique<std::vector<T>>(std::move(values));
-  const py::capsule owner(owned.get(),
-                          [](void* held) { delete static_cast<std::vector<T>*>(held); });
-  const std::vector<T>& kept = *owned.release();
-  return Array<T>(static_cast<py::ssize_t>(kept.size()), kept.data(), owner);
 }
 
 // From the arguments of Python's Model.

@@ -104,11 +104,31 @@ class Kernel : public drudefit::Objective {
     return drudefit::descend(*this, std::move(x), {max_evaluations, tolerance, rival, on_step});
   }
 
-  std::vector<drudefit::Solution> solve_all(const std::vector<double>& x) {
-    const py::gil_scoped_release released;
-    std::vector<drudefit::Solution> solutions;
-    for (std::size_t index = 0; index < spectra_; ++index) solutions.push_back(solve(x, index));
-    return solutions;
+  // The arguments of Model, S, the residuals and the contacts. Another thread may hold the public
+  // Objective too, so only a kernel that `is_private` lets go of the GIL.
+  py::tuple solved(const std::vector<double>& x, std::size_t index, bool is_private) {
+    using namespace py::literals;
+    if (index >= spectra_) throw py::value_error("there is no spectrum with that index");
+    Array<Complex> room(static_cast<py::ssize_t>(room_for_residuals(index)));
+    Complex* const residuals = room.mutable_data();
+    std::optional<py::gil_scoped_release> released;
+    if (is_private) released.emplace();
+    const drudefit::Solution solution = solve_into(x, index, residuals);
+    released.reset();
+    const drudefit::Model& model = solution.model;
+    const py::dict parameters("eps_inf"_a = model.eps_inf, "gamma"_a = to_array(model.gamma),
+                              "sigma_drude"_a = to_array(model.sigma_drude),
+                              "poles"_a = to_array(model.poles), "sigma"_a = to_array(model.sigma),
+                              "sigma_ohm"_a = model.sigma_ohm);
+    const Array<Complex> used(static_cast<py::ssize_t>(points(index)), residuals, room);
+    return py::make_tuple(parameters, solution.S, used, solution.contacts);
+  }
+
+  py::list solved_at(const py::tuple& poles) {
+    py::list all;
+    for (std::size_t index = 0; index < spectra_; ++index)
+      all.append(solved(inside(poles), index, true));
+    return all;
   }
 
  private:
@@ -117,18 +137,6 @@ class Kernel : public drudefit::Objective {
   std::size_t spectra_, drude_, real_poles_;
   bool ohm_, polar_;
 };
-
-// The arguments of Model, S, the residuals and the contacts.
-inline py::tuple to_python(drudefit::Solution&& solution) {
-  using namespace py::literals;
-  const drudefit::Model& model = solution.model;
-  const py::dict parameters("eps_inf"_a = model.eps_inf, "gamma"_a = to_array(model.gamma),
-                            "sigma_drude"_a = to_array(model.sigma_drude),
-                            "poles"_a = to_array(model.poles), "sigma"_a = to_array(model.sigma),
-                            "sigma_ohm"_a = model.sigma_ohm);
-  return py::make_tuple(parameters, solution.S, into_array(std::move(solution.residuals)),
-                        solution.contacts);
-}
 
 inline void bind_kernel(py::module_& module, py::class_<Kernel> kernel) {
   using drudefit::detail::DataSet;
@@ -141,21 +149,14 @@ inline void bind_kernel(py::module_& module, py::class_<Kernel> kernel) {
            })
       .def("set_tolerance", &Kernel::set_tolerance)
       .def("solve", [](Kernel& self, const Array<double>& x,
-                       std::size_t index) { return to_python(self.solve(to_vector(x), index)); })
+                       std::size_t index) { return self.solved(to_vector(x), index, false); })
       .def("encode",
            [](const Kernel& self, const py::tuple& poles) { return to_array(self.inside(poles)); })
       .def("value_at",
            [](Kernel& self, const py::tuple& poles) {
              return self(self.encode(poles).data(), nullptr);
            })
-      .def("solve_at",
-           [](Kernel& self, const py::tuple& poles) {
-             py::list solved;
-             for (auto& each : self.solve_all(self.inside(poles))) {
-               solved.append(to_python(std::move(each)));
-             }
-             return solved;
-           })
+      .def("solve_at", &Kernel::solved_at)
       .def("descend", [](Kernel& self, const py::object& start, int max_evaluations,
                          double tolerance, double rival) {
         auto x =

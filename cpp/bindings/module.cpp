@@ -61,6 +61,18 @@ std::vector<std::ptrdiff_t> find_suspects(const Array<Complex>& index, const Arr
       .run();
 }
 
+py::tuple find_departure(const Array<Complex>& index, const Array<double>& energy, std::size_t row,
+                         const std::array<std::size_t, 4>& nearest, double steps,
+                         double steps_at_an_end) {
+  const auto size = static_cast<std::size_t>(std::min(index.size(), energy.size()));
+  if (std::max(row, *std::max_element(nearest.begin(), nearest.end())) >= size) {
+    throw py::value_error("no such rows");
+  }
+  const auto [line, is_far] = drudefit::detail::departure(index.data(), energy.data(), row, nearest,
+                                                          steps, steps_at_an_end);
+  return py::make_tuple(line, is_far);
+}
+
 Array<double> fit_nonnegative(const Array<double>& rows, const Array<double>& target,
                               double enough) {
   if (rows.ndim() != 2 || rows.shape(1) != target.size()) {
@@ -130,6 +142,7 @@ PYBIND11_MODULE(DRUDEFIT_MODULE, module) {
   module.def("bulges", find_bulges, "model"_a, "energy"_a, "eps"_a, "threshold"_a);
   module.def("pole_rounding", pole_rounding);
   module.def("suspects", find_suspects);
+  module.def("departure", find_departure);
   module.def("fit_nonnegative", fit_nonnegative, "rows"_a, "target"_a, "enough"_a);
 
   bind_stepping(module);

@@ -79,6 +79,12 @@ class Descent {
         promised = propose(x, damping = kLightDamping);  // is it only the damping?
       }
       if (promised < options_.tolerance || promised == 0) return summary;
+      // Near a minimum the promise can be trusted, and so can its falling short of the rival.
+      const bool is_near = damping < 1e-2 && growth == 2 && pace < 0.3;
+      if (is_near && summary.value > options_.rival &&
+          summary.value - 3 * promised > options_.rival - 10 * options_.tolerance) {
+        return stop(Stop::kOutrun);
+      }
       trial = (x + step_.head(n_)).cwiseMax(lower_).cwiseMin(upper_);
       accuracy_.ceiling = std::exp(summary.value);  // the penalty only adds
       accuracy_.resume = true;

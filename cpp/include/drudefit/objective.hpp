@@ -91,25 +91,12 @@ class Objective {
   // The best model with the poles x, for spectrum number `index`. If passivity was asked for,
   // gain_bands() has proved it.
   Solution solve(const std::vector<double>& x, std::size_t index = 0) {
-    check_size(x);
     detail::require(index < fits_.size(), "there is no spectrum with that index");
-    place(x.data());
-    detail::LinearFit& fit = fits_[index];
-    for (detail::Accuracy accuracy; accuracy.margin < 0.1; accuracy.margin *= 4) {
-      Solution solution;
-      solution.residuals.resize(points_[index] + static_cast<std::size_t>(detail::kLanes));
-      const double misfit =
-          fit.solve(sections_, accuracy, panel_, gradient_, solution.residuals.data());
-      if (!std::isfinite(misfit)) break;
-      solution.residuals.resize(points_[index]);
-      solution.model = sections_.model(fit.weights(), options_.eps_inf);
-      if (!detail::is_in_range(solution.model)) break;
-      solution.S = std::sqrt(misfit / static_cast<double>(2 * points_[index]));
-      for (const auto& contact : fit.constraints().contacts())
-        solution.contacts.push_back(contact.energy);
-      if (!options_.passive || is_proved(solution.model, fit.weights(), accuracy)) return solution;
-    }
-    throw std::runtime_error("these poles are too degenerate to solve for; move them apart");
+    std::vector<std::complex<double>> residuals(room_for_residuals(index));
+    Solution solution = solve_into(x, index, residuals.data());
+    residuals.resize(points_[index]);
+    solution.residuals = std::move(residuals);
+    return solution;
   }
 
  protected:
@@ -127,6 +114,31 @@ class Objective {
       floor_ += 1e-28 * points->size();
     }
     set_bounds();
+  }
+
+  std::size_t points(std::size_t index) const { return points_[index]; }
+  std::size_t room_for_residuals(std::size_t index) const {
+    return points_[index] + static_cast<std::size_t>(detail::kLanes);
+  }
+
+  // As solve(), but with the residuals, and some padding after them, written to `residuals`.
+  Solution solve_into(const std::vector<double>& x, std::size_t index,
+                      std::complex<double>* residuals) {
+    check_size(x);
+    place(x.data());
+    detail::LinearFit& fit = fits_[index];
+    for (detail::Accuracy accuracy; accuracy.margin < 0.1; accuracy.margin *= 4) {
+      Solution solution;
+      const double misfit = fit.solve(sections_, accuracy, panel_, gradient_, residuals);
+      if (!std::isfinite(misfit)) break;
+      solution.model = sections_.model(fit.weights(), options_.eps_inf);
+      if (!detail::is_in_range(solution.model)) break;
+      solution.S = std::sqrt(misfit / static_cast<double>(2 * points_[index]));
+      for (const auto& contact : fit.constraints().contacts())
+        solution.contacts.push_back(contact.energy);
+      if (!options_.passive || is_proved(solution.model, fit.weights(), accuracy)) return solution;
+    }
+    throw std::runtime_error("these poles are too degenerate to solve for; move them apart");
   }
 
  private:

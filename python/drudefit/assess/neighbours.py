@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import itertools
 import math
+import operator
+import statistics
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..base.arrays import Real
 from ..core.native import compiled
@@ -41,7 +42,8 @@ class Neighbourhoods:
         self._data = data
         index = data.nk
         # Noise may take a metal's ε″ below zero, where the usual root jumps.
-        index[(data.eps.real < 0) & (data.eps.imag < 0)] *= -1
+        if data.eps.imag.min() < 0:
+            index[(data.eps.real < 0) & (data.eps.imag < 0)] *= -1
         self._index = index
         self._values = index.view(float).reshape(-1, 2).T
 
@@ -55,21 +57,25 @@ class Neighbourhoods:
         nearest = sorted(neighbours(run, absent, size, 4))
         if len(nearest) < 4:
             return False
-        line, is_far = self._leaves_the_line(row, nearest)
+        line, is_far = compiled.departure(
+            self._index, self._data.energy, row, nearest, _STEPS, _STEPS_AT_AN_END
+        )
         if not any(is_far):
             return False
         weight = self._weight(row, line, nearest)
-        ours, theirs = abs(self._values[:, row]), abs(np.array((line.real, line.imag)))
-        slipped = np.maximum(ours, theirs) > _SLIP * np.minimum(ours, theirs)
+        own = self._index.item(row)
+        sizes = (abs(own.real), abs(line.real)), (abs(own.imag), abs(line.imag))
+        slipped = [max(both) > _SLIP * min(both) for both in sizes]
         least = 1 if self._data.weights == "errors" else _SLIP_SHARE
-        if (slipped & is_far).any() and ours.all() and weight > least:
+        if any(map(operator.and_, slipped, is_far)) and own.real and own.imag and weight > least:
             weight = math.inf
         is_central = nearest[1] < row < nearest[2]
         if weight < (1 if is_central else _GROSS / 2):
             return False
         others = neighbours(run, absent, size, 4 * _NEIGHBOURS)
-        gaps = np.diff(np.log(self._data.energy[sorted((*nearest, row))]))
-        if len(others) < FEWEST_ROWS - 1 or gaps.max() > _UNEVEN * np.median(gaps):
+        energies = map(self._data.energy.item, sorted((*nearest, row)))
+        gaps = [math.log(high / low) for low, high in itertools.pairwise(energies)]
+        if len(others) < FEWEST_ROWS - 1 or max(gaps) > _UNEVEN * statistics.median(gaps):
             return False
         if self._continues_eps(row, others[:2]):
             return False
@@ -80,7 +86,7 @@ class Neighbourhoods:
                 limit = _SCATTERS_OF_A_SLIP
         return bool(((self._scatters(run, others) > limit) & is_far).any())
 
-    def _is_smooth_in_ratio(self, others: list[int], parts: NDArray[np.bool_]) -> bool:
+    def _is_smooth_in_ratio(self, others: list[int], parts: list[bool]) -> bool:
         """Whether n or k changes by so steady a factor a row that noise cannot have made a slip."""
         rows = sorted(others[:_NEIGHBOURS])
         values = self._values[parts][:, rows]
@@ -92,43 +98,20 @@ class Neighbourhoods:
     def _continues_eps(self, row: int, pair: list[int]) -> bool:
         """Where ε passes through zero, n and k turn a corner although ε is straight."""
         energy, eps = self._data.energy, self._data.eps
+        if abs(eps.item(row)) >= 1:
+            return False
         slope = np.diff(eps[pair]) / np.diff(energy[pair])
         expected = eps[pair[0]] + slope[0] * (energy[row] - energy[pair[0]])
-        return bool(
-            abs(eps[row] - expected) < 0.3 * abs(eps[row] - eps[pair[0]]) and abs(eps[row]) < 1
-        )
-
-    def _leaves_the_line(self, row: int, nearest: list[int]) -> tuple[complex, list[bool]]:
-        """n + ik on the line through the nearest rows, and if n and k are well off it.
-
-        Most suspects end here, so it avoids NumPy's overhead.
-        """
-        rows = [*nearest, row]
-        x = dict(zip(rows, map(math.log, self._data.energy[rows].tolist()), strict=True))
-        below = max((other for other in nearest if other < row), default=nearest[0])
-        above = min((other for other in nearest if other > row), default=nearest[-1])
-        reach = min(abs(x[row] - x[below]), abs(x[row] - x[above]))
-        share = (x[row] - x[below]) / (x[above] - x[below] or math.inf)
-        line, is_far = [], []
-        for part in self._values[:, rows].tolist():
-            y = dict(zip(rows, part, strict=True))
-            step = max(
-                abs(y[b] - y[a]) * max(1 / (b - a), reach / (x[b] - x[a] or math.inf))
-                for a, b in itertools.pairwise(nearest)
-            )
-            line.append(y[below] + share * (y[above] - y[below]))
-            limit = step * (_STEPS_AT_AN_END if below == above else _STEPS)
-            is_far.append(abs(y[row] - line[-1]) > limit)
-        return complex(*line), is_far
+        return bool(abs(eps[row] - expected) < 0.3 * abs(eps[row] - eps[pair[0]]))
 
     def _weight(self, row: int, line: complex, nearest: list[int]) -> float:
         """How far the row is off the line, in units of the least that matters."""
         data = self._data
-        change = data.eps[row] - line**2
+        change = data.eps.item(row) - line**2
         if data.weights == "uniform":
             return float(abs(change) / (_SHARE * max(abs(data.eps[nearest]).min(), 0.1)))
-        real = change.real / data.error_real[nearest].min()
-        imag = change.imag / data.error_imag[nearest].min()
+        real = change.real / min(map(data.error_real.item, nearest))
+        imag = change.imag / min(map(data.error_imag.item, nearest))
         return math.hypot(real, imag) / (_ERROR_BARS if data.weights == "errors" else _SHARE)
 
     def _scatters(self, run: range, others: list[int]) -> Real:
@@ -148,9 +131,12 @@ class Neighbourhoods:
 
 def neighbours(run: range, absent: set[int], size: int, count: int = _NEIGHBOURS) -> list[int]:
     """The rows around a run that are not `absent`, the nearest first."""
-    outwards = (row for step in range(1, size) for row in (run[0] - step, run[-1] + step))
-    present = (row for row in outwards if 0 <= row < size and row not in absent)
-    return list(itertools.islice(present, count))
+    found: list[int] = []
+    below, above = run[0] - 1, run[-1] + 1
+    while len(found) < count and (below >= 0 or above < size):
+        found += [row for row in (below, above) if 0 <= row < size and row not in absent]
+        below, above = below - 1, above + 1
+    return found[:count]
 
 
 def is_a_line(data: Spectrum, run: range, near: list[int]) -> bool:

@@ -85,6 +85,9 @@ class Poles(NamedTuple):
     @classmethod
     def of(cls, model: Model, damping: Damping) -> Poles:
         """The poles of a model. An overdamped oscillator is one pair only if that is allowed."""
+        if not model.sigma_ohm and all(weight > 0 for weight in model.sigma_drude.tolist()):
+            lines = [(abs(pole), -2 * pole.imag + 0.0) for pole in model.poles.tolist()]
+            return cls(tuple(model.gamma.tolist()), tuple(lines))  # as below, but quicker
         terms = terms_of(model)
         pairs = [(t.frequency, t.damping) for t in terms if isinstance(t, Lorentz)]
         debye = [t.gamma for t in terms if isinstance(t, Debye)]

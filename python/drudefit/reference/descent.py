@@ -46,6 +46,9 @@ def descend(
             step, promised, damping = propose(_LIGHT_DAMPING)
         if promised < tolerance or promised == 0:
             break
+        is_near = damping < 1e-2 and growth == 2 and pace < 0.3
+        if is_near and value > rival and value - 3 * promised > rival - 10 * tolerance:
+            break
         trial = (x + step).clip(*bounds)
         gain = value - objective(trial, trial_gradient)
         evaluations += 1

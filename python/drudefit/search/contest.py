@@ -13,6 +13,8 @@ from .survey import promising_pairs
 
 # A gain in log(Ẽζ) below this is the same minimum found again.
 _SAME = 3e-3
+_FEW_PAIRS = 4
+_WORTH_OF_A_RETURN = 3  # in misses
 # Between models of one order, a parameter must lower log(Ẽζ) by this much to be worth having.
 _PARAMETER_PRICE = 4e-3
 
@@ -61,8 +63,16 @@ class Contest:
             return
         misses = 0
         for attempt in range(4 * patience):
-            improved = self.enter(*self._variation(attempt, swap_terms))
-            misses = 0 if improved else misses + 1
+            is_small = len(self.winner.poles.pairs) <= _FEW_PAIRS
+            start, scout = self._swapped(attempt) if swap_terms else None, False
+            if start is None:
+                start, scout = (self._variation if is_small else self._exchange)(attempt)
+            if self.enter([start], scout):
+                misses = 0
+            else:
+                # To find the winner again from afar says more than to find a worse minimum.
+                is_again = is_small and self._entries[-1][0] < self._best_score + _SAME
+                misses += _WORTH_OF_A_RETURN if is_again else 1
             if misses >= patience:
                 break
 
@@ -78,19 +88,38 @@ class Contest:
         if score < self._best_score or len(self._entries) == 1:
             self._best_score, self.winner = score, minimum
 
-    def _variation(self, attempt: int, swap_terms: bool) -> tuple[list[Poles], bool]:
-        """A start, and whether it is so far from any minimum that L-BFGS should scout it."""
+    def _variation(self, attempt: int) -> tuple[Poles, bool]:
+        """A start for a small model, and whether L-BFGS is to scout it."""
         best, starts = self.winner.poles, self.starts
-        count = len(best.pairs)
-        if swap_terms and attempt % 6 == 0 and (swapped := self._swap_drude(best)):
-            return [swapped], False
-        if not count or (attempt % 3 == 1 and count <= 6):
-            return [starts.everything(best.counts)], attempt % 6 == 1
-        if attempt % 3 == 2:  # add a pair, then drop the one that is missed least
-            larger = self._descender.explore(best.with_pairs(self._new_pair()), -math.inf).poles
-            smaller = (larger.without_pairs(index) for index in range(count))
-            return [min(smaller, key=self._descender.value)], False
-        return [starts.vary(best)], False
+        if not best.pairs or attempt % 3 == 1:
+            return starts.everything(best.counts), attempt % 6 == 1
+        if attempt % 3 == 2:
+            return self._trimmed(best.with_pairs(self._new_pair()), len(best.pairs)), False
+        return starts.vary(best), False
+
+    def _exchange(self, attempt: int) -> tuple[Poles, bool]:
+        """The same for a large one, where a random start has no chance. Runners-up get turns."""
+        base, starts = self.winner.poles, self.starts
+        if attempt % 5 in (1, 3) and (others := self.ranking[1:4]):
+            base = others[attempt // 5 % len(others)]
+        if attempt % 6 == 0:
+            return starts.vary(base), False
+        if attempt % 6 == 4:
+            return starts.vary(base), True
+        if attempt % 6 == 3:
+            larger = starts.split(base)
+        else:
+            added = [self._new_pair(), starts.random()] if attempt % 6 == 5 else [self._new_pair()]
+            larger = base.with_pairs(*added)
+        return self._trimmed(larger, len(base.pairs)), False
+
+    def _trimmed(self, larger: Poles, count: int) -> Poles:
+        """After a short descent, without the pairs that are missed least."""
+        poles = self._descender.explore(larger, -math.inf).poles
+        while len(poles.pairs) > count:
+            smaller = (poles.without_pairs(index) for index in range(len(poles.pairs)))
+            poles = min(smaller, key=self._descender.value)
+        return poles
 
     def _new_pair(self) -> Pair:
         if not self._descender.constraints.is_general and self.winner is not self._surveyed:
@@ -99,11 +128,13 @@ class Contest:
             self._promising = promising_pairs(present, 3) if present else []
         return self._promising.pop(0) if self._promising else self.starts.random()
 
-    def _swap_drude(self, poles: Poles) -> Poles | None:
-        """The same order with the lowest pair made a Drude term, or the other way round."""
-        if self._descender.constraints.is_lossless:
+    def _swapped(self, attempt: int) -> Poles | None:
+        """Now and then, the winner with its lowest pair as a Drude term, or the other way round."""
+        poles = self.winner.poles
+        if attempt % 6 or self._descender.constraints.is_lossless:
             return None
         if len(poles.drude) == 1:
-            pair = self.starts.low / 3, min(poles.drude[0], self.starts.high)
+            frequency = self.starts.low / (30 if attempt % 12 else 3)
+            pair = frequency, min(poles.drude[0], self.starts.high)
             return poles._replace(drude=()).with_pairs(pair)
         return poles.lowest_pair_as_drude()

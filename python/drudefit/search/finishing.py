@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 
 from ..base.lazy import lazy
@@ -12,7 +13,8 @@ from .solution import Solution
 
 _MOST_RIVALS = 3  # solutions that are compared when the best of them rings
 _MOST_FRAGILE = 8  # and that are passed over because their terms cancel too far
-_VERY_LONG = 20_000  # points
+_LIFTS = (0.003, 0.01, 0.03)  # the least ω₀ to try then, as shares of the lowest energy
+VERY_LONG = 20_000  # points
 _NEARLY_EXACT = 3e-3  # of the S of a constant
 
 
@@ -27,14 +29,21 @@ class Finisher:
             poles = self._medium.refine(poles, tolerance).poles
         return self._full.refine(poles, tolerance)
 
-    def finish(self, ranking: Sequence[Poles], tolerance: float) -> Solution | None:
-        """The winner at its minimum on all the data. If it is flawed, it meets its rivals."""
+    def finish(
+        self, ranking: Sequence[Poles], tolerance: float, finalists: int = 1
+    ) -> Solution | None:
+        """The best of the first `finalists` at its minimum on all the data.
+
+        If they are flawed, they meet their rivals.
+        """
         found: list[Solution] = []
         rivals = 0
         for poles in ranking:
             solution = self._converged(poles, tolerance)
             if not solution:
                 continue
+            if solution.is_fragile:
+                solution = self._firmer(solution) or solution
             found.append(solution)
             if solution.is_fragile and len(found) < _MOST_FRAGILE:
                 continue
@@ -42,7 +51,11 @@ class Finisher:
             if rivals == 1 and any(solution.bulges):
                 calmer = calmed(self._full, self._medium, solution, tolerance)
                 found += filter(self.is_sound, calmer)
-            if not solution.rings or rivals == _MOST_RIVALS or solution.is_fragile:
+            if (
+                (rivals >= finalists and not solution.rings)
+                or rivals == _MOST_RIVALS
+                or solution.is_fragile
+            ):
                 break
         return min(found, key=lambda solution: solution.cost, default=None)
 
@@ -56,7 +69,7 @@ class Finisher:
         return same_poles if not found or same_poles.cost < found.cost else found
 
     def _converged(self, start: Poles, tolerance: float) -> Solution | None:
-        if tolerance >= ROUGH and max(map(len, self._full.spectra)) > _VERY_LONG:
+        if tolerance >= ROUGH and max(map(len, self._full.spectra)) > VERY_LONG:
             # Averaging hardly moves a minimum, unless the fit is nearly exact.
             start = self._medium.refine(start, tolerance).poles
             solution = self._full.solve(start.ascending())
@@ -66,10 +79,34 @@ class Finisher:
         solution = self._full.solve(minimum.poles.ascending())
         return solution if solution and self.is_sound(solution) else None
 
+    def _firmer(self, fragile: Solution) -> Solution | None:
+        """Poles far below the data cancel with huge weights, yet can be raised at little cost."""
+        poles, low = fragile.poles, min(data.energy.item(0) for data in fragile.spectra)
+        for share in _LIFTS:
+            least = share * low
+            lifted = poles._replace(
+                drude=tuple(max(rate, least / 3) for rate in poles.drude),
+                pairs=tuple((max(frequency, least), width) for frequency, width in poles.pairs),
+            )
+            found = self._full.solve(lifted) if lifted != poles else None
+            if found and not found.is_fragile and self.is_sound(found):
+                return found if found.cost < fragile.cost else None
+        return None
+
     def is_sound(self, solution: Solution) -> bool:
         """Weights of zero give a constant, so only a solve that broke down can be worse."""
-        is_solved = solution.S <= self.constant.S * (1 + 1e-6) + 1e-9
+        is_solved = (
+            solution.S < self._below_constant or solution.S <= self.constant.S * (1 + 1e-6) + 1e-9
+        )
         return is_solved and self._full.is_usable(solution)
+
+    @lazy
+    def _below_constant(self) -> float:
+        """The S that any constant has from the two ends of the first spectrum alone."""
+        data = self._full.spectra[0]
+        step = data.eps.item(-1).real - data.eps.item(0).real
+        error = math.hypot(data.error_real.item(0), data.error_real.item(-1))
+        return float(abs(step) / error / math.sqrt(2 * sum(map(len, self._full.spectra))))
 
     @lazy
     def constant(self) -> Solution:

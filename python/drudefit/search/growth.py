@@ -12,7 +12,7 @@ from ..core.constraints import Counts
 from ..core.coordinates import Poles
 from .contest import Contest
 from .descent import FINE, ROUGH, Descender
-from .finishing import Finisher
+from .finishing import VERY_LONG, Finisher
 from .needs import Needs
 from .proposals import SMALL, Proposals
 from .solution import Solution, cheapest, padded
@@ -35,7 +35,7 @@ def _patience(order: int, thorough: bool) -> int:
     if order % 2:
         return pairs if thorough and order < SMALL else 0
     if order > SMALL:
-        return 2 if thorough else 1
+        return 16 if thorough else 1
     return min(4 * pairs, 16) if thorough else min(pairs - 1, 3)
 
 
@@ -46,6 +46,9 @@ class Growth:
         self._seed = seed
         self._thinners = [Thinner(data) for data in descender.spectra]
         self._medium = descender.on([thin(_MEDIUM_POINTS) for thin in self._thinners])
+        self._is_very_long = max(map(len, descender.spectra)) > VERY_LONG
+        if self._is_very_long:
+            self._thinners = [Thinner(data) for data in self._medium.spectra]
         self._constraints = descender.constraints
         self._finisher = Finisher(descender, self._medium)
 
@@ -119,8 +122,10 @@ class Growth:
             if rival:
                 contest.resume(rival.poles)
             contest.shake(self._proposals.tries(_patience(order, thorough)), swap_terms=True)
+            # Large minima lie close, and on all the data a runner-up may have the lower S.
+            finalists = 3 if thorough and order > SMALL else 1
             parent = self._finisher.no_worse_than(
-                rival, self._finisher.finish(contest.ranking, ROUGH)
+                rival, self._finisher.finish(contest.ranking, ROUGH, finalists)
             )
             if parent:
                 yield parent
@@ -137,7 +142,7 @@ class Growth:
         coarse = self._coarse(solution, order)
         contest = self._contest(coarse, self._on(coarse, solution))
         contest.resume(solution.poles)
-        patience = min(3 * order, 24) if order <= SMALL else 8
+        patience = min(3 * order, 24) if order <= SMALL else 12
         contest.shake(self._proposals.tries(patience), swap_terms=True)
         return cheapest(self._finisher.finish(contest.ranking, FINE), solution)
 
@@ -147,6 +152,8 @@ class Growth:
 
     def _coarse(self, present: Solution | None, order: int) -> Descender:
         """The data thinned, least of all where the present model misses them."""
+        if present and self._is_very_long:
+            present = self._medium.solve(present.poles)
         residuals = present.residuals if present else [None] * len(self._thinners)
         points, value = coarse_points(order), None
         while True:

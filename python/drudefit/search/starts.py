@@ -105,5 +105,13 @@ class Starts:
             poles = self.everything(Counts(len(poles.drude), 0, len(poles.debye), poles.ohm))
         return Poles(poles.drude, tuple(pairs), poles.debye, poles.ohm)
 
+    def split(self, poles: Poles) -> Poles:
+        """With one pair, drawn at random, made two narrower ones side by side."""
+        index = int(self._rng.random() * len(poles.pairs))
+        frequency, width = poles.pairs[index]
+        shift = 0.3 * min(frequency, width)
+        halves = (frequency - shift, 0.6 * width), (frequency + shift, 0.6 * width)
+        return poles.without_pairs(index).with_pairs(*halves)
+
     def _log_uniform(self, low: float, high: float) -> float:
         return low * math.pow(high / low, self._rng.random())

@@ -25,6 +25,7 @@ _NEWS = 2e-3  # less than this is the same minimum again
 _CLOSE = 0.3  # a minimum this near the best may be the best next door, in the most crowded cells
 _JUMP = 0.3  # a rise over one step of the range that deserves a retry
 _TRIES, _RETRIES = 6, 2  # random starts in the most crowded cells, and after a jump
+_TRIES_A_SHARE, _MOST_TRIES = 150, 20  # and for the share of a range's rows that a step skips
 _KEPT, _MOST_SWEEPS, _MOST_CACHED = 4, 12, 1200
 
 
@@ -51,6 +52,7 @@ class Continuation:
         self._whole = descender
         self._sizes = sizes
         self._lows, self._highs = lows, highs
+        self._skipped = (highs[-1] - highs[0]) / max(len(highs) - 1, 1) - 1  # rows, by each step
         self._effort = effort
         self._rng = random.Random(seed)
         self._parameters = [descender.constraints.parameters(counts) for counts in sizes]
@@ -72,8 +74,10 @@ class Continuation:
         for done, cell in enumerate(cells):
             progress(done, 2 * len(cells))
             # With few values to spare a range has many minima, and its best is not its neighbours'.
-            tries = self._effort * _TRIES * self._crowding(cell) ** 3
-            self._visit(cell, math.floor(tries + self._rng.random()))
+            tries = _TRIES * self._crowding(cell) ** 3
+            # Nor is it in a coarse map, where one step changes much of a range.
+            tries += min(_TRIES_A_SHARE * self._skipped / self._points(cell), _MOST_TRIES)
+            self._visit(cell, math.floor(self._effort * tries + self._rng.random()))
         self._settle(cells)
         for cell in filter(self._jumps, cells):
             self._visit(cell, math.ceil(self._effort * _RETRIES))
@@ -145,7 +149,9 @@ class Continuation:
             starts = Starts(descender, descender.solve(minima[0].poles), self._rng)
             for attempt in range(tries):
                 best = minima[0].poles
-                if attempt % 2:
+                if attempt % 4 == 2:
+                    start = starts.everything(counts)
+                elif attempt % 2:
                     start = starts.vary(best, self._rng.choice((1, 2, counts.lorentz)))
                 else:
                     fewer = starts.vary(best).without_pairs(counts.lorentz - 1)

@@ -6,6 +6,7 @@
 #include <array>
 #include <cmath>
 #include <complex>
+#include <limits>
 #include <utility>
 #include <vector>
 
@@ -18,19 +19,24 @@ class SuspectSearch {
   // `index` is n + ik, and `least` the least change of eps that matters, at three rows or more. A
   // slipped digit counts from the share `slip_share` of that on.
   SuspectSearch(const std::complex<double>* index, const double* least, Row size, double slip_share)
-      : index_(index), least_(least), last_(size - 1), slip_share_(slip_share) {}
+      : index_(index),
+        least_(least),
+        last_(size - 1),
+        slip_share_(slip_share),
+        bends_(at(0, size)) {
+    for (Row row = 0; row <= last_; ++row) {
+      for (const int part : {0, 1}) bends_[at(part, row)] = bend(part, row);
+    }
+  }
 
   // The worst first.
   std::vector<Row> run() const {
     std::vector<std::pair<double, Row>> found;
-    bool bent_before = false;
     for (Row row = 0; row <= last_; ++row) {
-      const bool bent = bend(0, row) > least(0, row) || bend(1, row) > least(1, row);
+      const double height = std::max(jump(0, row), jump(1, row));
       // The middle of three bad rows is straight.
-      if (std::exchange(bent_before, bent) || bent) {
-        if (const double height = std::max(jump(0, row), jump(1, row)); height > 0) {
-          found.emplace_back(-height, row);
-        }
+      if (height > 0 && (is_bent(row) || (row > 0 && is_bent(row - 1)))) {
+        found.emplace_back(-height, row);
       }
     }
     std::sort(found.begin(), found.end());
@@ -40,6 +46,14 @@ class SuspectSearch {
   }
 
  private:
+  static constexpr double kInfinity = std::numeric_limits<double>::infinity();
+
+  static std::size_t at(int part, Row row) { return static_cast<std::size_t>(2 * row + part); }
+
+  bool is_bent(Row row) const {
+    return bend(0, row) > least(0, row) || bend(1, row) > least(1, row);
+  }
+
   // Part 0 is n, and part 1 is k. Past the ends they stay constant.
   double value(int part, Row row) const {
     const std::complex<double> index = index_[std::clamp<Row>(row, 0, last_)];
@@ -52,8 +66,8 @@ class SuspectSearch {
 
   // Half the least change of n or k that matters. A bad row's own error is bad too.
   double least(int part, Row row) const {
-    const auto own = [&](Row at) {
-      return least_[at] / (4 * std::max(std::abs(value(0, at)), std::abs(value(1, at))) + 1e-300);
+    const auto own = [&](Row j) {
+      return least_[j] / (4 * std::max(std::abs(value(0, j)), std::abs(value(1, j))) + 1e-300);
     };
     const Row beside = row == 0 ? 1 : row - 1;
     const double change = std::min(own(row), own(beside));
@@ -62,25 +76,63 @@ class SuspectSearch {
 
   // From the median of seven rows; zero if that is usual there, or does not matter.
   double jump(int part, Row row) const {
-    std::array<double, 6> further;
-    for (Row i = 0; i < 6; ++i) {
-      const Row offset = i < 3 ? 2 * i - 7 : 2 * i - 3;
-      further[static_cast<std::size_t>(i)] =
-          bend(part, std::clamp<Row>(row + offset, 1, last_ - 1));
+    double lowest = kInfinity, usual = kInfinity;  // the second lowest bend further on
+    for (const Row offset : {-7, -5, -3, 3, 5, 7}) {
+      const double further = bends_[at(part, std::clamp<Row>(row + offset, 1, last_ - 1))];
+      usual = std::min(usual, std::max(lowest, further));
+      lowest = std::min(lowest, further);
     }
-    std::nth_element(further.begin(), further.begin() + 1, further.end());
-    std::array<double, 7> window;
-    for (Row i = 0; i < 7; ++i) window[static_cast<std::size_t>(i)] = value(part, row + i - 3);
-    std::nth_element(window.begin(), window.begin() + 3, window.end());
-    const bool is_end = row == 0 || row == last_;
-    const double height = is_end ? bend(part, row) : std::abs(value(part, row) - window[3]);
-    return height > std::max(8 * further[1], least(part, row) / 2) ? height : 0;
+    double height = bend(part, row);
+    if (row > 0 && row < last_) {
+      std::array<double, 7> window;
+      double farthest = 0;
+      for (Row i = 0; i < 7; ++i) {
+        const double offset = value(part, row + i - 3) - value(part, row);
+        window[static_cast<std::size_t>(i)] = offset;
+        farthest = std::max(farthest, std::abs(offset));
+      }
+      if (farthest <= 8 * usual) return 0;
+      std::nth_element(window.begin(), window.begin() + 3, window.end());
+      height = std::abs(window[3]);
+    }
+    return height > 8 * usual && height > least(part, row) / 2 ? height : 0;
   }
 
   const std::complex<double>* index_;
   const double* least_;
   Row last_;
   double slip_share_;
+  std::vector<double> bends_;
 };
+
+struct Departure {
+  std::complex<double> line;   // n + ik at the row, on the line through the rows on either side
+  std::array<bool, 2> is_far;  // whether n and k leave it by more than `steps` of theirs
+};
+
+// Against the logarithm of the energy. `nearest` ascends, and `row` may lie beyond it, in which
+// case `steps_at_an_end` applies.
+inline Departure departure(const std::complex<double>* index, const double* energy, std::size_t row,
+                           const std::array<std::size_t, 4>& nearest, double steps,
+                           double steps_at_an_end) {
+  const auto after = std::upper_bound(nearest.begin(), nearest.end(), row);
+  const std::size_t below = after == nearest.begin() ? *after : *(after - 1);
+  const std::size_t above = after == nearest.end() ? nearest.back() : *after;
+  const auto apart = [&](std::size_t a, std::size_t b) { return std::log(energy[b] / energy[a]); };
+  const auto over = [](double a, double b) { return b == 0 ? 0 : a / b; };
+  const double reach = std::min(std::abs(apart(below, row)), std::abs(apart(row, above)));
+  const auto line =
+      index[below] + over(apart(below, row), apart(below, above)) * (index[above] - index[below]);
+  double real = 0, imag = 0;
+  for (std::size_t i = 0; i < 3; ++i) {
+    const std::size_t a = nearest[i], b = nearest[i + 1];
+    const double share = std::max(1 / static_cast<double>(b - a), over(reach, apart(a, b)));
+    real = std::max(real, std::abs(index[b].real() - index[a].real()) * share);
+    imag = std::max(imag, std::abs(index[b].imag() - index[a].imag()) * share);
+  }
+  const double limit = below == above ? steps_at_an_end : steps;
+  const auto off = index[row] - line;
+  return {line, {std::abs(off.real()) > limit * real, std::abs(off.imag()) > limit * imag}};
+}
 
 }  // namespace drudefit::detail
