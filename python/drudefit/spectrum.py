@@ -295,10 +295,10 @@ def interleaved_errors(data: Spectrum) -> Real:
 
 def gap_at(data: Spectrum, energy: float) -> float:
     """The sample spacing there; zero outside the data."""
-    if len(data) == 1 or not data.energy[0] <= energy <= data.energy[-1]:
+    if len(data) == 1 or not data.energy.item(0) <= energy <= data.energy.item(-1):
         return 0.0
-    above = max(int(np.searchsorted(data.energy, energy)), 1)
-    return float(data.energy[above] - data.energy[above - 1])
+    above = max(int(data.energy.searchsorted(energy)), 1)
+    return float(data.energy.item(above) - data.energy.item(above - 1))
 
 
 def position_of(data: Spectrum, energy: float, digits: int = 4) -> str:

@@ -41,7 +41,7 @@ Value = TypeVar("Value", bound=Immutable)
 def initialise(value: Immutable, /, **attributes: Any) -> None:
     """Gives a new object its attributes."""
     for attribute in attributes.values():
-        if isinstance(attribute, np.ndarray):
+        if type(attribute) is np.ndarray:
             attribute.setflags(write=False)
     vars(value).update(attributes)
 

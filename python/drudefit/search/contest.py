@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 
-from ..core.constraints import Counts
 from ..core.coordinates import Pair, Poles
 from .descent import ROUGH, Descender, Minimum
 from .starts import Starts
@@ -14,7 +13,7 @@ from .survey import promising_pairs
 # A gain in log(Ẽζ) below this is the same minimum found again.
 _SAME = 3e-3
 _FEW_PAIRS = 4
-_WORTH_OF_A_RETURN = 3  # in misses
+_WORTH_OF_A_RETURN = 4  # in misses
 # Between models of one order, a parameter must lower log(Ẽζ) by this much to be worth having.
 _PARAMETER_PRICE = 4e-3
 
@@ -24,7 +23,7 @@ class Contest:
         self._most_parameters = most_parameters
         self._descender = descender
         self.starts = starts
-        self._sizes: dict[Counts, int] = {}
+        self._sizes: dict[tuple[int, ...], int] = {}
         self._entries: list[tuple[float, Minimum]] = []
         self._best_score = math.inf
         self.winner = Minimum(math.inf, Poles())
@@ -77,10 +76,10 @@ class Contest:
                 break
 
     def _parameters(self, poles: Poles) -> int:
-        counts = poles.counts
-        if counts not in self._sizes:
-            self._sizes[counts] = self._descender.constraints.parameters(counts)
-        return self._sizes[counts]
+        shape = len(poles.drude), len(poles.pairs), len(poles.debye), poles.ohm
+        if shape not in self._sizes:
+            self._sizes[shape] = self._descender.constraints.parameters(poles.counts)
+        return self._sizes[shape]
 
     def _record(self, minimum: Minimum, price: float) -> None:
         score = minimum.value + price

@@ -30,16 +30,17 @@ class Finisher:
         return self._full.refine(poles, tolerance)
 
     def finish(
-        self, ranking: Sequence[Poles], tolerance: float, finalists: int = 1
+        self, ranking: Sequence[Poles], tolerance: float, finalists: int = 1, settled: bool = False
     ) -> Solution | None:
         """The best of the first `finalists` at its minimum on all the data.
 
-        If they are flawed, they meet their rivals.
+        If they are flawed, they meet their rivals. `settled` says that the winner is there already.
         """
         found: list[Solution] = []
         rivals = 0
         for poles in ranking:
-            solution = self._converged(poles, tolerance)
+            is_there = settled and poles is ranking[0]
+            solution = self._solved(poles) if is_there else self._converged(poles, tolerance)
             if not solution:
                 continue
             if solution.is_fragile:
@@ -75,8 +76,10 @@ class Finisher:
             solution = self._full.solve(start.ascending())
             if solution and solution.S > _NEARLY_EXACT * self.constant.S:
                 return solution if self.is_sound(solution) else None
-        minimum = self.refine(start, tolerance)
-        solution = self._full.solve(minimum.poles.ascending())
+        return self._solved(self.refine(start, tolerance).poles)
+
+    def _solved(self, poles: Poles) -> Solution | None:
+        solution = self._full.solve(poles.ascending())
         return solution if solution and self.is_sound(solution) else None
 
     def _firmer(self, fragile: Solution) -> Solution | None:

@@ -111,7 +111,9 @@ class Growth:
                 contest = self._contest(coarse, present)
                 contest.enter(self._proposals.odd(parent.poles, before, contest.starts))
                 contest.shake(self._proposals.tries(_patience(order - 1, thorough)))
-                if solution := self._finisher.finish(contest.ranking, ROUGH):
+                if solution := self._finisher.finish(
+                    contest.ranking, ROUGH, settled=coarse is self._full
+                ):
                     odd = solution.poles
                     yield solution
             if order > limit:
@@ -125,7 +127,8 @@ class Growth:
             # Large minima lie close, and on all the data a runner-up may have the lower S.
             finalists = 3 if thorough and order > SMALL else 1
             parent = self._finisher.no_worse_than(
-                rival, self._finisher.finish(contest.ranking, ROUGH, finalists)
+                rival,
+                self._finisher.finish(contest.ranking, ROUGH, finalists, coarse is self._full),
             )
             if parent:
                 yield parent
@@ -146,9 +149,9 @@ class Growth:
         contest.shake(self._proposals.tries(patience), swap_terms=True)
         return cheapest(self._finisher.finish(contest.ranking, FINE), solution)
 
-    def converge(self, solution: Solution) -> Solution:
+    def converge(self, solution: Solution, tolerance: float = FINE) -> Solution:
         """The same minimum, to full accuracy."""
-        return cheapest(self._finisher.finish([solution.poles], FINE), solution)
+        return cheapest(self._finisher.finish([solution.poles], tolerance), solution)
 
     def _coarse(self, present: Solution | None, order: int) -> Descender:
         """The data thinned, least of all where the present model misses them."""

@@ -52,7 +52,7 @@ class Lbfgs:
         optimiser.set_min_objective(function)
         optimiser.set_lower_bounds(self._lower)
         optimiser.set_upper_bounds(self._upper)
-        optimiser.set_vector_storage(20)
+        optimiser.set_vector_storage(min(evaluations, 20))
         optimiser.set_maxeval(evaluations)
         optimiser.set_ftol_abs(_VALUE_TOLERANCE)
         if not _ALWAYS_RAISES:

@@ -49,8 +49,9 @@ def narrow_line_at(data: Spectrum, row: int) -> complex | None:
     others = [other for other in range(first, first + 5) if other != row]
     nearest = sorted(others, key=lambda other: abs(other - row))[:3]
     pole = _pole_through(data, [row, *nearest])
-    gap = float(abs(data.energy[nearest[:2]] - data.energy[row]).max())
-    is_near = abs(pole.real - data.energy[row]) < gap and abs(pole.imag) < gap / 2 and pole.real > 0
+    here = data.energy.item(row)
+    gap = max(abs(data.energy.item(other) - here) for other in nearest[:2])
+    is_near = abs(pole.real - here) < gap and abs(pole.imag) < gap / 2 and pole.real > 0
     return pole if is_near and abs(_pole_through(data, others) - pole) < 0.4 * gap else None
 
 
@@ -59,7 +60,7 @@ def _pole_through(data: Spectrum, rows: Sequence[int]) -> complex:
 
     (ω − p)·ε is then a parabola, whose third divided difference vanishes.
     """
-    energy, eps = data.energy[list(rows)].tolist(), data.eps[list(rows)].tolist()
+    energy, eps = list(map(data.energy.item, rows)), list(map(data.eps.item, rows))
     origin = energy[0]
     plain = shifted = 0j
     for w, value in zip(energy, eps, strict=True):

@@ -7,6 +7,7 @@ import math
 from ..base.progress import Progress
 from ..options import Options
 from ..spectrum import have_error_bars
+from .descent import FINE
 from .growth import Growth
 from .misfit import looks_like_noise, sign_runs, size_of
 from .solution import Outcome, Solution, cheapest
@@ -17,6 +18,7 @@ DEFAULT_MAX_ORDER = 40
 _GOOD_ENOUGH, _POOR = 1e-3, 0.1
 _GAIN = 1e-4  # the least fraction by which a larger model must be better
 _NEAR = 1.1  # a roughly converged S may be this many times too high
+_CLOSE = 1e-6  # a tolerance that is enough to rank such models
 _DOUBT = 800  # independent values, at which a pair must remove 3% of E
 # How many further poles may fail to help before growth ends.
 _LOOK_AHEAD, _TARGET_LOOK_AHEAD = 4, 8
@@ -45,9 +47,11 @@ def choose(growth: Growth, options: Options, progress: Progress) -> Outcome:
     if not options.automatic:
         # A smaller model may gain more by converging than the best one does.
         for solution in [each for each in tried if each is best or each.cost < _NEAR * best.cost]:
-            converged = growth.converge(solution)
-            if solution is best or converged.cost < (1 - _GAIN) * best.cost:
+            converged = growth.converge(solution, FINE if solution is best else _CLOSE)
+            if solution is best:
                 best = cheapest(converged, best)
+            elif converged.cost < (1 - _GAIN) * best.cost:
+                best = cheapest(growth.converge(converged), best)
         return Outcome(best, [each for each in tried if each.S >= best.S], stop)
     best = growth.polish(best)
     tried.append(best)

@@ -75,8 +75,9 @@ class Starts:
         else:
             index = int(self._rng.random() * len(self._energy))
         around = self._energy[max(index - 1, 0) : index + 2]
-        frequency = self._rng.uniform(around[0], around[-1])
-        narrowest = min(around[-1] - around[0], frequency) or frequency
+        span = around[-1] - around[0]
+        frequency = around[0] + span * self._rng.random()
+        narrowest = min(span, frequency) or frequency
         widest = frequency * (3 if self._damping is Damping.ANY else 1.8)
         return frequency, self._log_uniform(narrowest, widest)
 

@@ -25,7 +25,8 @@ _NEWS = 2e-3  # less than this is the same minimum again
 _CLOSE = 0.3  # a minimum this near the best may be the best next door, in the most crowded cells
 _JUMP = 0.3  # a rise over one step of the range that deserves a retry
 _TRIES, _RETRIES = 6, 2  # random starts in the most crowded cells, and after a jump
-_TRIES_A_SHARE, _MOST_TRIES = 150, 20  # and for the share of a range's rows that a step skips
+_TRIES_A_SHARE, _MOST_TRIES = 100, 8  # and for the share of a range's rows that a step skips
+_COARSE = 20  # steps, up to which a map that skips rows is small enough to search every range
 _KEPT, _MOST_SWEEPS, _MOST_CACHED = 4, 12, 1200
 
 
@@ -53,7 +54,9 @@ class Continuation:
         self._sizes = sizes
         self._lows, self._highs = lows, highs
         self._skipped = (highs[-1] - highs[0]) / max(len(highs) - 1, 1) - 1  # rows, by each step
-        self._effort = effort
+        self._is_coarse = self._skipped > 0 and len(highs) <= _COARSE
+        self._alone: dict[Cell, Solution] = {}
+        self._effort, self._seed = effort, seed
         self._rng = random.Random(seed)
         self._parameters = [descender.constraints.parameters(counts) for counts in sizes]
         cells = itertools.starmap(Cell, np.ndindex(len(sizes), len(lows), len(highs)))
@@ -75,8 +78,10 @@ class Continuation:
             progress(done, 2 * len(cells))
             # With few values to spare a range has many minima, and its best is not its neighbours'.
             tries = _TRIES * self._crowding(cell) ** 3
-            # Nor is it in a coarse map, where one step changes much of a range.
+            # Nor is it where one step changes much of a range.
             tries += min(_TRIES_A_SHARE * self._skipped / self._points(cell), _MOST_TRIES)
+            if self._is_coarse:
+                self._search_alone(cell)
             self._visit(cell, math.floor(self._effort * tries + self._rng.random()))
         self._settle(cells)
         for cell in filter(self._jumps, cells):
@@ -91,9 +96,16 @@ class Continuation:
                 descender = self._on_range(cell)
             ends = (descender.refine(poles, 1e-7).poles for _, poles in self._minima[cell])
             attempts = (descender.solve(poles.ascending()) for poles in ends)
-            if fits := [fit for fit in attempts if fit]:
+            if fits := [fit for fit in (*attempts, self._alone.get(cell)) if fit]:
                 solved[cell] = min(fits, key=lambda fit: fit.cost)  # by S, as in the paper
         return solved
+
+    def _search_alone(self, cell: Cell) -> None:
+        """As `fit` would. The neighbours may still improve on it."""
+        growth = Growth(self._on_range(cell), self._effort, self._seed)
+        if solution := growth.with_counts(self._sizes[cell.size]):
+            self._alone[cell] = solution
+            self._descend(cell, solution.poles)
 
     def _points(self, cell: Cell) -> int:
         return self._highs[cell.high] - self._lows[cell.low] + 1

@@ -51,7 +51,7 @@ class LinearFit {
     }
     shares_.run(
         [&](Share& share, bool is_first) {
-          share.gradient.setZero();
+          if (!is_first) share.gradient.setZero();
           share.value =
               share.misfit(share.samples, sections, weights_, is_first ? gradient : share.gradient,
                            residuals ? residuals + share.samples.first_point() : nullptr);

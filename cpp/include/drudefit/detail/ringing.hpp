@@ -43,13 +43,15 @@ class RingingSearch {
     std::vector<Bulge> found;
     for (std::size_t first = 0; first + 1 < size_; first += kBlock) {
       const std::size_t last = std::min(first + kBlock, size_ - 1);
-      if (is_flat(first, last, threshold)) continue;
+      if (most_bulge(first, last) < threshold * kShare * kLeastEps) continue;
       Complex right = at(energy_[first]);
       for (std::size_t j = first; j < last; ++j) {
         const Complex left = right;
         right = at(energy_[j + 1]);
+        const double allowed = allowance(j, left, right);
+        if (most_bulge(j, j + 1) < threshold * allowed) continue;
         Bulge bulge = largest_bulge(j, left, right);
-        bulge.ratio /= allowance(j, left, right);
+        bulge.ratio /= allowed;
         if (!(bulge.ratio <= threshold)) found.push_back(bulge);
       }
     }
@@ -60,6 +62,7 @@ class RingingSearch {
   // i weight / (w - position)
   struct Pole {
     Complex position, weight;
+    double size;  // of the weight
   };
   static constexpr std::size_t kBlock = 32;
   static constexpr double kShare = 0.02, kLeastEps = 0.1;
@@ -69,12 +72,12 @@ class RingingSearch {
   static double length(Complex z) { return std::sqrt(square(z.real()) + square(z.imag())); }
 
   void add(Complex position, Complex weight) {
-    if (weight != 0.0) poles_.push_back({position, weight});
+    if (weight != 0.0) poles_.push_back({position, weight, length(weight)});
   }
 
   Complex at(double w) const {
     double real = eps_inf_, imag = 0;
-    for (const auto& [position, weight] : poles_) {
+    for (const auto& [position, weight, size] : poles_) {
       const double x = w - position.real(), y = -position.imag(), scale = 1 / (x * x + y * y);
       real += (weight.real() * y - weight.imag() * x) * scale;
       imag += (weight.real() * x + weight.imag() * y) * scale;
@@ -96,14 +99,14 @@ class RingingSearch {
 
   // A chord of length h misses a curve by at most h^2 / 8 times its second derivative. This
   // settles nearly all of a long spectrum without evaluating the model.
-  bool is_flat(std::size_t first, std::size_t last, double threshold) const {
+  double most_bulge(std::size_t first, std::size_t last) const {
     double gap = 0, bend = 0;
     for (std::size_t j = first; j < last; ++j) gap = std::max(gap, energy_[j + 1] - energy_[j]);
     for (const Pole& pole : poles_) {
       const double d2 = distance2(pole, energy_[first], energy_[last]);
-      bend += 2 * length(pole.weight) / (d2 * std::sqrt(d2));
+      bend += 2 * pole.size / (d2 * std::sqrt(d2));
     }
-    return gap * gap / 8 * bend < threshold * kShare * kLeastEps;
+    return gap * gap / 8 * bend;
   }
 
   Bulge largest_bulge(std::size_t j, Complex left, Complex right) const {

@@ -52,8 +52,9 @@ class Shares {
   // pass(share, is_first) on all, and then merge(share) on all but the first.
   template <class Pass, class Merge>
   void run(Pass&& pass, Merge&& merge) {
+    if (list_.size() == 1) return pass(list_.front(), true);
     const auto task = [&](std::size_t i) { pass(list_[i], i == 0); };
-    if (runner_ && list_.size() > 1) {
+    if (runner_) {
       runner_(list_.size(), task);
     } else {
       for (std::size_t i = 0; i < list_.size(); ++i) task(i);
