@@ -1,4 +1,4 @@
-"""How fast is one objective and gradient, against the NumPy twin and against the hardware?"""
+"""How fast is one objective and gradient, against NumPy and against the hardware?"""
 
 from __future__ import annotations
 
@@ -29,6 +29,53 @@ def evaluation(kind: Any, points: int, pairs: int, **options: Any) -> Any:
     objective = kind(data, drude=1, lorentz=pairs, **options)
     x = objective.pack([0.1], model.poles * 1.01)
     return partial(objective, x, np.empty(len(x)))
+
+
+class Lean:
+    """E and its gradient in as little NumPy as they take: no penalty, checks or fallback.
+
+    Its arrays are made once, so that no page faults count against it.
+    """
+
+    def __init__(self, points: int, pairs: int) -> None:
+        model, data = many_lines(pairs, points, noise=0.01)
+        self.x = df.Objective(data, 1, pairs).pack([0.1], model.poles * 1.01)
+        self._w, self._w2 = data.energy, data.energy**2
+        self._scale = 1 / np.column_stack((data.error_real, data.error_imag)).ravel()
+        self._target = data.eps.view(float) * self._scale
+        self._response = np.empty((pairs + 1, points), complex)
+        self._basis = np.ones((2 * pairs + 2, points), complex)
+        self._rows = np.empty((2 * pairs + 2, 2 * points))
+        self._residual, self._pull = np.empty(2 * points), np.empty((3, points), complex)
+        self._minus_iw = -1j * data.energy
+
+    def __call__(self) -> tuple[float, np.ndarray]:
+        """log E, and its gradient by the logarithms of ω₀ and of the width of each term."""
+        values, response, pull = np.exp(self.x), self._response, self._pull
+        w0, tangent = np.append(0, values[1::2]), values[2::2]
+        width = np.append(values[0], 2 * w0[1:] * tangent / np.hypot(1, tangent))
+        np.subtract.outer(w0**2, self._w2, out=response.real)
+        np.multiply.outer(-width, self._w, out=response.imag)
+        np.reciprocal(response, out=response)
+        self._basis[1 : len(w0) + 1] = response
+        np.multiply(response[1:], self._minus_iw, out=self._basis[len(w0) + 1 :])
+        rows = np.multiply(self._basis.view(float), self._scale, out=self._rows)
+        weights = np.linalg.solve(rows @ rows.T, rows @ self._target)
+        residual = np.dot(weights, rows, out=self._residual)
+        residual -= self._target
+        misfit = residual @ residual
+
+        np.multiply(residual, self._scale, out=pull[0].view(float))
+        np.conjugate(pull[0], out=pull[0])
+        np.multiply(pull[0], self._minus_iw, out=pull[1])
+        np.multiply(pull[1], self._minus_iw, out=pull[2])
+        sums = (np.square(response, out=response) @ pull.T).real.T
+        a, b = weights[1 : len(w0) + 1], np.append(0, weights[len(w0) + 1 :])
+        by_w0, by_width = (
+            2 * w0**2 * (a * sums[0] + b * sums[1]),
+            width * (a * sums[1] + b * sums[2]),
+        )
+        return np.log(misfit), -2 / misfit * np.array((by_w0, by_width))
 
 
 def flops(points: int, pairs: int) -> int:
@@ -72,6 +119,17 @@ print((resident() - before) / len(kept) / {points})
     return float(subprocess.check_output([sys.executable, "-c", script], env=environment))
 
 
+def check(lean: Lean, compiled: Any) -> None:
+    """That the lean version does the same work."""
+    value, (by_w0, by_width) = lean()
+    np.testing.assert_allclose(compiled(), value, rtol=1e-7)
+    gradient = compiled.args[1]
+    expected = np.append(by_width[0], (by_w0 + by_width)[1:])
+    np.testing.assert_allclose(
+        np.append(gradient[0], gradient[1::2]), expected, rtol=1e-4, atol=1e-6
+    )
+
+
 def main() -> dict[str, float]:
     rows, ratios = [], {}
     for points, pairs in SIZES:
@@ -79,14 +137,30 @@ def main() -> dict[str, float]:
             evaluation(kind, points, pairs, penalty=penalty)
             for penalty in (None, df.Penalty(0, 0, 0, 0))
             for kind in (df.Objective, df.reference.Objective)
-        ]
-        ours, twin, bare, bare_twin = common.fastest(calls, rounds=60)
-        ratios[f"N={points:,}, L={pairs}"] = twin / ours
-        times = f"{ours * 1e6:.3g}" if ours < 1e-3 else f"{ours * 1e6:.0f}", f"{twin * 1e6:.0f}"
-        rows.append(
-            [f"{points:,}", pairs, *times, f"{twin / ours:.0f}×", f"{bare_twin / bare:.0f}×"]
+        ][:3]
+        lean = Lean(points, pairs)
+        check(lean, calls[2])
+        ours, twin, bare, lean_time = common.fastest([*calls, lean], rounds=60)
+        ratios[f"N={points:,}, L={pairs}"] = lean_time / bare
+        times = (
+            f"{each * 1e6:.{max(0, 2 - int(np.log10(each * 1e6)))}f}"
+            for each in (bare, lean_time, ours, twin)
         )
-    common.table(["N", "L", "C++, µs", "NumPy, µs", "ratio", "ratio with the penalty off"], rows)
+        bare_us, lean_us, ours_us, twin_us = times
+        rows.append(
+            [
+                f"{points:,}",
+                pairs,
+                bare_us,
+                lean_us,
+                f"{lean_time / bare:.0f}×",
+                ours_us,
+                twin_us,
+                f"{twin / ours:.0f}×",
+            ]
+        )
+    header = "N|L|C++ without the penalty, µs|lean NumPy, µs|ratio|C++, µs|the twin, µs|ratio"
+    common.table(header.split("|"), rows)
 
     sizes, peak = (5000, 50000, 500000), fma_peak()
     seconds = common.fastest([evaluation(df.Objective, points, 8) for points in sizes], rounds=100)

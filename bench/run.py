@@ -32,7 +32,7 @@ NAMES = [
 ]
 # The benchmarks that return ratios to draw, and what they are ratios to.
 CHARTS = {
-    "kernel": "objective and gradient: times faster than NumPy",
+    "kernel": "objective and gradient: times faster than lean NumPy",
     "corpus": "whole fit of order 8: times faster than Tidy3D",
 }
 

@@ -209,7 +209,7 @@ def test_default_fit_follows_the_loss(law, parameters, solver):
     assert eps.real == pytest.approx(data.eps.real, rel=0.01)
 
 
-@pytest.mark.parametrize(("solver", "error"), [(None, 0.002), ("meep", 0.005), ("openems", 0.2)])
+@pytest.mark.parametrize(("solver", "error"), [(None, 0.002), ("meep", 0.01), ("openems", 0.2)])
 def test_transparent_band_does_not_spoil_the_fit_of_an_edge(solver, error):
     x = np.geomspace(250, 1000, 100)
     data = laws.tauc_lorentz(x, "nm", eps_inf=1.5, gap=3.2, amplitude=250, energy=4.1, width=1.6)

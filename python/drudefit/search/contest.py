@@ -56,8 +56,12 @@ class Contest:
         price = _PARAMETER_PRICE * self._parameters(poles)
         self._record(self._descender.refine(poles, ROUGH), price)
 
-    def shake(self, patience: int, swap_terms: bool = False) -> None:
-        """Try variations of the winner until `patience` in a row have not improved on it."""
+    def shake(self, patience: int, swap_terms: bool = False, brisk: bool = False) -> None:
+        """Try variations of the winner until `patience` in a row have not improved on it.
+
+        If `brisk`, one that leads back to a small winner counts for several: that says more than
+        a worse minimum does.
+        """
         if not self._entries:
             return
         misses = 0
@@ -69,8 +73,7 @@ class Contest:
             if self.enter([start], scout):
                 misses = 0
             else:
-                # To find the winner again from afar says more than to find a worse minimum.
-                is_again = is_small and self._entries[-1][0] < self._best_score + _SAME
+                is_again = brisk and is_small and self._entries[-1][0] < self._best_score + _SAME
                 misses += _WORTH_OF_A_RETURN if is_again else 1
             if misses >= patience:
                 break

@@ -100,6 +100,8 @@ class Growth:
         odd: Poles | None = None
         plainer = self._plainer.by_order(limit, thorough) if self._plainer else iter(())
         rivals = (each for each in plainer if each.order and each.order % 2 == 0)
+        # With real weights, a misplaced pair gets none, so a return to the winner says little.
+        brisk = self._constraints.is_general
         yield self._finisher.constant
         for order in range(2, limit + 2, 2):  # each round tries order − 1 and order
             assert parent
@@ -110,7 +112,7 @@ class Growth:
             if order <= SMALL or thorough:
                 contest = self._contest(coarse, present)
                 contest.enter(self._proposals.odd(parent.poles, before, contest.starts))
-                contest.shake(self._proposals.tries(_patience(order - 1, thorough)))
+                contest.shake(self._proposals.tries(_patience(order - 1, thorough)), False, brisk)
                 if solution := self._finisher.finish(
                     contest.ranking, ROUGH, settled=coarse is self._full
                 ):
@@ -123,7 +125,7 @@ class Growth:
             rival = next(rivals, None)
             if rival:
                 contest.resume(rival.poles)
-            contest.shake(self._proposals.tries(_patience(order, thorough)), swap_terms=True)
+            contest.shake(self._proposals.tries(_patience(order, thorough)), True, brisk)
             # Large minima lie close, and on all the data a runner-up may have the lower S.
             finalists = 3 if thorough and order > SMALL else 1
             parent = self._finisher.no_worse_than(
