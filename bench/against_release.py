@@ -8,6 +8,8 @@ from __future__ import annotations
 import functools
 import os
 import resource
+from collections.abc import Callable
+from typing import Any
 
 import common
 
@@ -30,16 +32,10 @@ def noisy_metal(points: int, seed: int = 0) -> df.Spectrum:
     return df.Spectrum.from_eps(energy, eps + 0.01 * abs(eps) * noise)
 
 
-def checked_fit(data: df.Spectrum, **options: object) -> float:
-    """S. Reading the warnings runs the checks."""
-    result = df.fit(data, **options)
-    len(result.warnings)
-    return result.S
-
-
 def order_8(key: str) -> tuple[float, float]:
     """S, and the seconds that it took."""
-    return common.timed(checked_fit, corpus_data(key), max_order=8)
+    result, seconds = common.timed(common.checked_fit, corpus_data(key), max_order=8)
+    return result.S, seconds
 
 
 def from_start(checked: bool) -> float:
@@ -60,7 +56,8 @@ def from_start(checked: bool) -> float:
 def long_fit(threads: int) -> tuple[float, float]:
     os.environ["OMP_NUM_THREADS"] = str(threads)
     try:
-        return common.timed(checked_fit, noisy_metal(500_000))
+        result, seconds = common.timed(common.checked_fit, noisy_metal(500_000))
+        return result.S, seconds
     finally:
         os.environ["OMP_NUM_THREADS"] = "1"
 
@@ -79,7 +76,7 @@ def objective(points: int, pairs: int) -> float:
 
 
 def main() -> None:
-    def turns(count: int, work: object, *arguments: object) -> np.ndarray:
+    def turns(count: int, work: Callable[..., Any], *arguments: object) -> np.ndarray:
         """The least of this build and of the other, which take turns."""
         both = [(work(*arguments), baseline.call(work, *arguments)) for _ in range(count)]
         return np.min(both, axis=0)
@@ -95,7 +92,7 @@ def main() -> None:
     cores = os.sched_getaffinity(0)
     with Baseline() as baseline:
         peaks = turns(1, long_fit_peak)  # first, since a peak never falls
-        corpus = np.array([turns(9, order_8, key) for key in CORPUS])  # [set, build, S or time]
+        corpus = np.array([turns(15, order_8, key) for key in CORPUS])  # [set, build, S or time]
         speed_ups = corpus[:, 1, 1] / corpus[:, 0, 1]
         rows = [
             [
@@ -109,18 +106,18 @@ def main() -> None:
                 "the same, with the warnings left unread", *turns(25, from_start, False), 1e6, "µs"
             ),
         ]
-        (S, ours), (their_S, theirs) = turns(3, long_fit, 1)
+        (S, ours), (their_S, theirs) = turns(5, long_fit, 1)
         rows.append(row("500,000 points, one thread", ours, theirs, 1, "s"))
         pinned = os.sched_getaffinity(0)
         os.sched_setaffinity(0, cores)
         rows.append(
-            row("the same, two threads", min(long_fit(2)[1] for _ in range(3)), theirs, 1, "s")
+            row("the same, two threads", min(long_fit(2)[1] for _ in range(5)), theirs, 1, "s")
         )
         os.sched_setaffinity(0, pinned)
         rows.append(row("peak memory of that process", *peaks, 1, "MB"))
         for points, pairs in ((49, 3), (500, 5), (5000, 8), (50_000, 8), (500_000, 8)):
             name = f"the objective, N = {points:,}, L = {pairs}"
-            rows.append(row(name, *turns(15, objective, points, pairs), 1e3, "ms"))
+            rows.append(row(name, *turns(40, objective, points, pairs), 1e3, "ms"))
     common.table(["work", "this build", "the other", "ratio"], rows)
     misfits = corpus[:, 0, 0] / corpus[:, 1, 0]
     print(f"corpus: speed-up from {speed_ups.min():.2f} to {speed_ups.max():.2f}")

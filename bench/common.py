@@ -39,6 +39,13 @@ def timed(work: Callable[..., Any], *args: Any, **keywords: Any) -> tuple[Any, f
     return result, time.perf_counter() - start
 
 
+def checked_fit(data: df.Spectrum, *counts: int, **options: Any) -> df.FitResult:
+    """A fit with all its checks, which run when the warnings are read."""
+    result = df.fit(data, *counts, **options)
+    len(result.warnings)
+    return result
+
+
 def fastest(works: Sequence[Callable[[], Any]], rounds: int = 25) -> list[float]:
     """Seconds per call of each. They take turns, so that a noisy moment hits all alike."""
     repeats = [max(1, int(0.01 / min(timed(work)[1] for _ in range(3)))) for work in works]

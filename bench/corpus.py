@@ -17,6 +17,7 @@ from cases import CORPUS, corpus_data, misfit
 from drudefit.base.units import from_energy
 
 ORDER = 8
+MOST_FOR_TIDY3D = 125  # rows; it takes minutes on each longer set
 
 
 class Other(NamedTuple):
@@ -83,16 +84,18 @@ def with_aaa(data: df.Spectrum) -> Other:
     return Other(misfit(rational(data.energy), data), seconds, len(poles), causal, passive)
 
 
-FITTERS = {"Tidy3D": with_tidy3d, "scikit-rf": with_vector_fitting, "SciPy AAA": with_aaa}
+FITTERS = {"scikit-rf": with_vector_fitting, "SciPy AAA": with_aaa}
 
 
 def main() -> dict[str, float]:
     runs: dict[str, list[Other]] = {name: [] for name in ("drudefit", *FITTERS)}
+    speed: dict[str, float] = {}
+    accuracy, live = [], []
 
     def rows() -> Iterator[list[object]]:
         for key, known in CORPUS.items():
             data = corpus_data(key)
-            repeats = [common.timed(df.fit, data, max_order=ORDER) for _ in range(5)]
+            repeats = [common.timed(common.checked_fit, data, max_order=ORDER) for _ in range(5)]
             model, seconds = repeats[0][0].model, float(np.median([t for _, t in repeats]))
             passive = model.eps_inf >= 1 and not model.gain_bands()
             ours = Other(misfit(model.eps(data.energy), data), seconds, model.order, True, passive)
@@ -100,34 +103,40 @@ def main() -> dict[str, float]:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore")
                 for name, fitter in FITTERS.items():
-                    runs[name].append(fitter(data))
-            theirs = runs["Tidy3D"][-1]
+                    turns = [fitter(data) for _ in range(5)]
+                    runs[name].append(sorted(turns, key=lambda turn: turn.seconds)[2])
+                theirs = with_tidy3d(data) if len(data) <= MOST_FOR_TIDY3D else None
+            their_S, order, times = float(known["S_tidy3d"]), "", ["", ""]
+            if theirs:
+                live.append(theirs)
+                speed[key] = theirs.seconds / seconds
+                their_S, order = theirs.S, f" ({theirs.order})"
+                times = [f"{theirs.seconds:.0f}", f"{speed[key]:.0f}×"]
+            accuracy.append(ours.S / their_S)
             yield [
                 key, len(data), f"{ours.S:.4g}", f"{ours.S / float(known['S_best_known']):.2f}",
-                f"{theirs.S:.4g} ({theirs.order})", f"{ours.S / theirs.S:.2f}",
-                f"{seconds * 1e3:.0f}", f"{theirs.seconds:.0f}", f"{theirs.seconds / seconds:.0f}×",
+                f"{their_S:.4g}{order}", f"{accuracy[-1]:.2f}", f"{seconds * 1e3:.0f}", *times,
             ]  # fmt: skip
 
     header = "data|N|S|S / best known|Tidy3D S (order)|S / Tidy3D|ms|Tidy3D, s|faster"
     common.table(header.split("|"), rows())
 
     columns = {name: Other(*map(np.array, zip(*fits, strict=True))) for name, fits in runs.items()}
-    ours, theirs = columns["drudefit"], columns["Tidy3D"]
+    ours = columns["drudefit"]
     common.table(
-        ["fitter", "median S / drudefit's", "median time, ms", "causal", "passive", "both"],
+        ["fitter", "median S / drudefit's", "median time / drudefit's", "causal", "passive", "both"],
         (
-            [name, f"{np.median(c.S / ours.S):.2f}", f"{np.median(c.seconds) * 1e3:.0f}",
+            [name, f"{np.median(c.S / ours.S):.2f}", f"{np.median(c.seconds / ours.seconds):.2f}",
              np.sum(c.causal), np.sum(c.passive), np.sum(c.causal & c.passive)]
             for name, c in columns.items()
         ),
     )  # fmt: skip
     best = np.array([float(known["S_best_known"]) for known in CORPUS.values()])
-    accuracy, speed = ours.S / theirs.S, theirs.seconds / ours.seconds
-    print(f"S / Tidy3D's: median {np.median(accuracy):.2f}, largest {accuracy.max():.3f}")
+    sound = sum(theirs.causal and theirs.passive for theirs in live)
+    print(f"our time: median {np.median(ours.seconds) * 1e3:.1f} ms")
+    print(f"S / Tidy3D's: median {np.median(accuracy):.2f}, largest {max(accuracy):.3f}")
     print(f"at most 3% above the best known S: {np.sum(ours.S <= 1.03 * best)} of {len(best)}")
-    print(f"faster than Tidy3D: median {np.median(speed):.0f}×, least {speed.min():.0f}×")
-    return dict(zip(CORPUS, speed.tolist(), strict=True))
-
-
-if __name__ == "__main__":
-    main()
+    print(f"Tidy3D, run on {len(live)} sets: causal and passive on {sound}")
+    ratios = list(speed.values())
+    print(f"faster than Tidy3D: median {np.median(ratios):.0f}×, least {min(ratios):.0f}×")
+    return speed

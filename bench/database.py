@@ -25,7 +25,7 @@ class Outcome(NamedTuple):
 
 def fit(key: str) -> Outcome:
     data = df.load(key)
-    result, seconds = common.timed(df.fit, data)
+    result, seconds = common.timed(common.checked_fit, data)
     model, relative = result.model, data.with_weights("relative")
     misfit = np.sqrt(
         np.mean(abs((model.eps(data.energy) - data.eps) / relative.error_real) ** 2) / 2

@@ -21,7 +21,10 @@ def rows() -> Iterator[list[str]]:
         row = [name, f"{best:.4g}"]
         for search in searches:
             options = paper_options(case) | search
-            runs = [common.timed(df.fit, data, seed=seed, **options) for seed in range(SEEDS)]
+            runs = [
+                common.timed(common.checked_fit, data, seed=seed, **options)
+                for seed in range(SEEDS)
+            ]
             misfits = np.array([result.S for result, _ in runs])
             row += (
                 f"{np.median(misfits):.4g}",

@@ -20,7 +20,10 @@ def main() -> None:
     }
     rows = []
     for name, options in searches.items():
-        fits = [partial(df.fit, gold, 1, 3, backend=b, **options) for b in ("compiled", "numpy")]
+        fits = [
+            partial(common.checked_fit, gold, 1, 3, backend=b, **options)
+            for b in ("compiled", "numpy")
+        ]
         ours, twin = common.fastest(fits, rounds=2)
         misfits = (f"{fit().S:.4f}" for fit in fits)
         rows.append(
@@ -30,7 +33,7 @@ def main() -> None:
 
     sizes = (49, 500, 5000, 50000)
     spectra = [sampled(METAL, np.linspace(0.6, 6.6, points), noise=0.01) for points in sizes]
-    seconds = common.fastest([partial(df.fit, data) for data in spectra], rounds=7)
+    seconds = common.fastest([partial(common.checked_fit, data) for data in spectra], rounds=7)
     common.table(
         ["N", "default fit, ms", "ratio to N=49", f"order (true: {METAL.order})"],
         (

@@ -1,18 +1,42 @@
 """The examples in the README and the manual run, and what they name exists."""
 
+import inspect
+import os
+import pkgutil
 import re
 import shlex
 import shutil
+import subprocess
+import sys
+from importlib.util import find_spec
+from pathlib import Path
 
 import pytest
 
 import drudefit as df
 from cases import DATA
 from drudefit.cli import main
-from tools import ROOT, missing
+from tools import ROOT, missing, python_with_meep
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-EXAMPLE = re.compile(r"^```(python|sh)\n(.*?)^```", re.S | re.M)
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+EXAMPLE = re.compile(r"(?:Save this as `(\S+)`:\n\n)?^```(\w+)\n(.*?)^```", re.S | re.M)
+
+
+def run_line(line):
+    """Of a shell example: drudefit itself, a script for Meep, or gprMax."""
+    program, *arguments = shlex.split(line, comments=True) or [""]
+    if program == "drudefit":
+        assert main(arguments) == 0, line
+        return
+    if program == "python3" and arguments[0].endswith(".py"):
+        python = python_with_meep() or missing("this example needs Meep")
+    elif program == "python" and arguments[:2] == ["-m", "gprMax"]:
+        python = sys.executable if find_spec("gprMax") else missing("this example needs gprMax")
+    else:
+        return
+    environment = os.environ | {"OMP_NUM_THREADS": "1"}
+    done = subprocess.run([python, *arguments], capture_output=True, text=True, env=environment)
+    assert done.returncode == 0, done.stdout + done.stderr
 
 
 @pytest.mark.filterwarnings("ignore::drudefit.DrudefitWarning")
@@ -24,19 +48,23 @@ def test_examples_run(page, tmp_path, monkeypatch):
     shutil.copytree(DATA / "files", "tests/data/files")
     shutil.copytree(DATA / "field_files", ".", dirs_exist_ok=True)
     namespace, absent = {}, set()
-    for language, code in EXAMPLE.findall(page.read_text("utf-8")):
-        if language == "sh":
-            for line in re.findall(r"^drudefit (.*)", code, re.M):
-                assert main(shlex.split(line, comments=True)) == 0, line
-            continue
-        try:
-            exec(compile(code, page.name, "exec"), namespace)
-        except ImportError as error:
-            absent.add((error.__cause__ or error).name)
+    for file, language, code in EXAMPLE.findall(page.read_text("utf-8")):
+        if file:
+            Path(file).write_text(code)
+        elif language == "sh":
+            for line in code.replace("\\\n", " ").splitlines():
+                run_line(line)
+        elif language == "python":
+            try:
+                exec(compile(code, page.name, "exec"), namespace)
+            except ImportError as error:
+                absent.add((error.__cause__ or error).name)
     # Meep lives in the system's Python; tests/export runs its examples there.
     assert absent <= {"meep", "tidy3d", "distributed"}
     if absent := absent - {"meep"}:
         missing(f"some examples need {', '.join(absent)}")
+    if page.parent.name == "tutorials":
+        assert Path(f"{page.stem}.png").exists()
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -45,10 +73,19 @@ def test_links_resolve(page):
         assert (page.parent / target).exists(), target
 
 
-def test_every_public_name_loads_and_is_documented():
-    manual = "".join(page.read_text("utf-8") for page in PAGES)
-    for name in df.__all__:
-        assert getattr(df, name).__doc__ and re.search(rf"[.`]{name}\b", manual), name
+def test_every_public_name_is_in_the_reference_with_its_docstrings():
+    listed = set(
+        re.findall(r"^::: drudefit\.(\S+)", (ROOT / "docs/reference.md").read_text(), re.M)
+    )
+    modules = {"laws": df.laws, "reference": df.reference}
+    names = {name for name in df.__all__ if name not in modules}
+    names |= {f"{prefix}.{name}" for prefix, module in modules.items() for name in module.__all__}
+    assert listed == names | {"export.as_text", "export.meep.stable_resolution"}
+    for name in listed:
+        found = pkgutil.resolve_name(f"drudefit.{name}")
+        members = [m for key, m in inspect.getmembers(found, inspect.isroutine) if key[0] != "_"]
+        members += [m for _, m in inspect.getmembers(found) if isinstance(m, property)]
+        assert all(inspect.getdoc(each) for each in (found, *members)), name
 
 
 def test_one_version_everywhere():

@@ -1,3 +1,4 @@
+import copy
 import pickle
 
 import numpy as np
@@ -5,6 +6,7 @@ import pytest
 
 import drudefit as df
 from cases import METAL, load, sampled
+from drudefit.assess import diagnosis
 
 
 @pytest.fixture(scope="module")
@@ -48,3 +50,19 @@ def test_a_series_is_no_tensor():
     result = df.fit_joint([sampled(METAL, np.linspace(1, 5, 30))] * 4, lorentz=1)
     with pytest.raises(df.InputError, match="export each"):
         result.export("tidy3d")
+
+
+def test_checks_run_once_and_only_when_wanted(monkeypatch):
+    calls = []
+    diagnose = diagnosis.diagnose
+    monkeypatch.setattr(diagnosis, "diagnose", lambda *given: calls.append(1) or diagnose(*given))
+    data = df.load("main/Si/Aspnes")
+    result = df.fit(data, lorentz=1)
+    assert result.S > 0.05 and result.model.order == 2
+    assert not calls
+    assert "poor" in result.warnings[0]
+    assert result.outliers == ()
+    assert len(calls) == 1
+    for unchecked in (copy.deepcopy(df.fit(data, lorentz=1)), df.fit(data, lorentz=1)):
+        assert pickle.loads(pickle.dumps(unchecked)) == result
+    assert df.fit(data, lorentz=1) == df.fit(data, lorentz=1)

@@ -1,6 +1,8 @@
 """What tests need to find the tree, and to cope with a missing program."""
 
+import functools
 import os
+import subprocess
 import sys
 from pathlib import Path
 
@@ -15,3 +17,12 @@ def missing(reason):
     if os.environ.get("DRUDEFIT_REQUIRE_SOLVERS") == "1":
         pytest.fail(reason)
     pytest.skip(reason)
+
+
+@functools.cache
+def python_with_meep():
+    probe = "import importlib.util as u, sys; sys.exit(not u.find_spec('meep'))"
+    for python in (sys.executable, "/usr/bin/python3"):
+        if Path(python).exists() and subprocess.run([python, "-c", probe]).returncode == 0:
+            return python
+    return None

@@ -87,6 +87,7 @@ class BaseResult(Immutable):
 
     @property
     def free_parameters(self) -> int:
+        """The number of values that the fit chose: poles, weights and ε∞."""
         return self._best.free_parameters
 
     @property
@@ -167,10 +168,12 @@ class FitResult(BaseResult):
 
     @property
     def model(self) -> Model:
+        """The fitted model."""
         return self._best.models[0]
 
     @property
     def data(self) -> Spectrum:
+        """The spectrum, with the weights that the fit used."""
         return self._spectra[0]
 
     @property
@@ -206,14 +209,17 @@ class JointResult(BaseResult):
 
     @property
     def models(self) -> tuple[Model, ...]:
+        """One for each spectrum."""
         return self._best.models
 
     @property
     def spectra(self) -> tuple[Spectrum, ...]:
+        """The spectra, with the weights that the fit used."""
         return self._spectra
 
     @property
     def residuals(self) -> tuple[Complex, ...]:
+        """As for a single fit, for each spectrum."""
         return tuple(residuals_of(self._best.models, self._spectra))
 
     @property

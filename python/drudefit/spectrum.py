@@ -23,10 +23,12 @@ class Spectrum(Immutable):
     Attributes:
         energy: photon energies in eV, strictly ascending.
         eps: complex permittivity; loss is ε″ > 0.
-        error_real, error_imag: Δε′ and Δε″, by which the fit divides its residuals.
+        error_real: Δε′, by which the fit divides the residual of ε′.
+        error_imag: Δε″, likewise.
         weights: "errors" if those are error bars, else the rule that made them.
         unit: the unit the data came in, used for reports and plots.
-        name, citation: where the data came from.
+        name: the file, key or law that the data came from.
+        citation: their source, if it is known.
         notes: what was understood while reading.
         warnings: what was guessed, changed, dropped or merged while reading.
     """

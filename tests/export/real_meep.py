@@ -1,23 +1,13 @@
 """Runs the jobs of meep_jobs.py in whichever Python has Meep."""
 
-import functools
 import json
 import os
 import subprocess
-import sys
 import tempfile
 from pathlib import Path
 
 import drudefit as df
-
-
-@functools.cache
-def python_with_meep():
-    probe = "import importlib.util as u, sys; sys.exit(not u.find_spec('meep'))"
-    for python in (sys.executable, "/usr/bin/python3"):
-        if Path(python).exists() and subprocess.run([python, "-c", probe]).returncode == 0:
-            return python
-    return None
+from tools import python_with_meep
 
 
 def run(job, cases):

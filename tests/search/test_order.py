@@ -82,3 +82,15 @@ def test_terms_too_alike_to_solve_for_get_no_weight(count):
 
 def test_a_degenerate_candidate_does_not_end_the_search():
     assert df.fit(rows_of(load("main/CsI/Querry"), slice(None, None, 2))).S < 0.05
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_large_orders_do_not_depend_on_luck(seed):
+    assert df.fit(df.load("main/Mo/Werner"), max_order=24, seed=seed).S < 1.03 * 0.00551
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_pole_far_below_the_data_is_raised_and_not_given_up(seed):
+    result = df.fit(df.load("main/Ag/Ferrera-404K"), max_order=14, seed=seed)
+    assert result.S < 0.008
+    assert not any("single precision" in warning for warning in result.warnings)

@@ -18,7 +18,9 @@ def test_loss_tangent_holds_between_the_samples(frequencies, solver, tmp_path):
     model = df.fit(sheet(tmp_path, frequencies, 3.48, 0.0037), solver=solver).model
     eps = model.eps(np.geomspace(frequencies[0], frequencies[-1], 200), "GHz")
     assert eps.imag / eps.real == pytest.approx(0.0037, rel=0.05)
-    assert eps.real == pytest.approx(3.48, rel=0.005)
+    # Causality makes ε′ fall by (2/π)·tan δ for each factor e in frequency.
+    fall = 2 / np.pi * 0.0037 * np.log(frequencies[-1] / frequencies[0])
+    assert eps.real == pytest.approx(3.48, rel=0.6 * fall)
 
 
 def test_one_point_is_still_exact(tmp_path):
@@ -32,3 +34,9 @@ def test_true_peak_between_the_samples_is_kept():
 
     model = df.fit(debye([0.01, 0.1, 1, 10, 100])).model
     assert model.eps(3.2, "GHz") == pytest.approx(debye(3.2).eps[0], rel=1e-4)
+
+
+@pytest.mark.parametrize("solver", [None, "openems", "gprmax", "meep"])
+def test_no_resonance_lurks_below_the_band(solver, tmp_path):
+    model = df.fit(sheet(tmp_path, [1, 2, 5, 10], 3.48, 0.0037), solver=solver).model
+    assert model.eps(np.geomspace(0.05, 1, 500), "GHz") == pytest.approx(3.48, rel=0.05)

@@ -66,3 +66,11 @@ def test_long_and_transparent_spectra():
 def test_bad_options(options, message):
     with pytest.raises(df.InputError, match=message):
         df.scan(GOLD, **options)
+
+
+def test_coarse_map_is_no_worse_than_separate_fits():
+    gold = df.load("main/Au/Johnson")
+    found = df.scan(gold, 1, 2, limits="both", steps=9)
+    for i, j in np.argwhere(np.isfinite(found.S["L=2"])):
+        alone = df.fit(gold.between(found.low[i], found.high[j]), 1, 2)
+        assert found.S["L=2"][i, j] <= 1.01 * alone.S

@@ -15,7 +15,7 @@ Complex = NDArray[np.complex128]
 
 def as_numbers(name: str, values: ArrayLike) -> NDArray[Any]:
     """A new float64 or complex128 array of any shape, with every value finite."""
-    if np.ma.is_masked(values):
+    if hasattr(values, "mask") and np.ma.is_masked(values):  # numpy.ma is slow to import
         raise InputError(f"{name} has masked values; remove those rows")
     try:
         array = np.asarray(values)

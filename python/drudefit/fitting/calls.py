@@ -48,8 +48,9 @@ def fit(
 
     Args:
         data: the measured permittivity.
-        drude, lorentz, debye: the numbers of Drude terms, pole pairs and relaxation poles. Once
-            one is given, the others default to zero.
+        drude: the number of Drude terms. Once one count is given, the others default to zero.
+        lorentz: the number of pole pairs.
+        debye: the number of relaxation poles.
         ohm: add a free conductivity, iσ/ω. On its own this is the Ohm's-law model.
         max_order: instead of counts, the best model with at most this many poles.
         target: instead of counts, the smallest model with S at or below this.
@@ -70,8 +71,9 @@ def fit(
         robust: leave out rows that their neighbours contradict, and report which.
         solver: "meep", "tidy3d", "openems", "gprmax" or "fdtdx". The model is one that it takes,
             stable on its grid and economical, and weak loss is fitted in relative terms.
-        resolution, cell_size: the coarsest grid to run on, in cells per µm or in metres. By default
-            ten cells to the shortest wavelength in the material.
+        resolution: the coarsest grid to run on, in cells per µm. By default ten cells to the
+            shortest wavelength in the material.
+        cell_size: the same, as the size of a cell in metres.
         courant: c·Δt over the cell size, if it is not the solver's default.
     """
     keywords = {name: value for name, value in locals().items() if name != "data"}

@@ -3,9 +3,9 @@
 Loss is ε″ > 0, and the weights are "loss". Times are in seconds and conductivities in S/m.
 """
 
-from .graphene import graphene
+from .band_edge import tauc_lorentz
+from .kubo import graphene
 from .relaxation import cole_cole, cole_davidson, djordjevic_sarkar, havriliak_negami, jonscher
-from .tauc_lorentz import tauc_lorentz
 from .transparent import cauchy, sellmeier
 
 __all__ = [

@@ -33,8 +33,11 @@ def djordjevic_sarkar(
     ε = ε∞ + A·ln[(f_high − if)/(f_low − if)] + iσ/(ε₀ω), with ε∞ and A set by the data sheet.
 
     Args:
-        eps, tan_delta: Dk and Df, which the law has exactly at the position `at`, in `unit`.
-        f_low, f_high: in Hz, the frequencies between which the loss is nearly constant.
+        eps: Dk, or ε′.
+        tan_delta: Df, as a fraction.
+        at: the position, in `unit`, at which the law has exactly those two.
+        f_low: in Hz, the frequency from which the loss is nearly constant.
+        f_high: and that up to which it is.
         sigma: a DC conductivity, whose loss is part of `tan_delta`.
     """
     energy, known = energies_of(x, unit), energy_at(at, unit)
@@ -84,7 +87,8 @@ def havriliak_negami(
 
     Args:
         tau: relaxation times in seconds.
-        alpha, beta: the exponents as they stand above, with alpha and alpha·beta at most 1.
+        alpha: the inner exponent as it stands above, at most 1.
+        beta: the outer one, with alpha·beta at most 1.
         sigma: a DC conductivity in S/m.
     """
     energy = energies_of(x, unit)

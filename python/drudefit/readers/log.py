@@ -3,8 +3,13 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
+
+from ..base.immutable import replaced
+from ..errors import InputError
+from ..spectrum import Spectrum
 
 _LONGEST_QUOTE = 40
 _LONGEST_LIST = 6
@@ -43,3 +48,21 @@ def some(items: Sequence[object]) -> str:
     """The first few of `items`, and how many more there are."""
     more = len(items) - _LONGEST_LIST
     return ", ".join(map(str, items[:_LONGEST_LIST])) + f" and {more:,} more" * (more > 0)
+
+
+def described(data: Spectrum, name: str, log: Log) -> Spectrum:
+    return replaced(
+        data,
+        name=name,
+        citation=" ".join(dict.fromkeys(log.citations)).strip(),
+        notes=(*dict.fromkeys(log.notes), *data.notes),
+        warnings=(*dict.fromkeys(log.warnings), *data.warnings),
+    )
+
+
+@contextmanager
+def naming(source: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(printable(f"{source}: {error}")) from None

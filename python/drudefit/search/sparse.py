@@ -12,6 +12,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
+from ..base.arrays import Real
 from ..base.immutable import replaced
 from ..model import eps_at
 from ..spectrum import Spectrum
@@ -24,6 +25,7 @@ _WIDE = 1.3  # the ratio of neighbouring energies
 _WEAK = 0.3  # ε″ over ε′
 _SLACK, _SHARE_OF_STEP = 0.03, 0.25  # by which the loss may leave the range of its two samples
 _GUIDES_A_DECADE, _FEWEST_GUIDES, _WEIGHT = 8, 5, 0.5
+_BELOW, _ABOVE, _OUTER_WEIGHT = np.array([3.0, 10.0]), np.array([2.0]), 0.02  # guides past the ends
 _CONVINCING = 3  # times lower S, of a model with few parameters
 
 
@@ -69,11 +71,17 @@ def _filled(data: Spectrum) -> Spectrum:
     for gap in _open_gaps(data).tolist():
         count = max(_FEWEST_GUIDES, round(_GUIDES_A_DECADE * (u[gap + 1] - u[gap]) / np.log(10)))
         guides.append(np.geomspace(data.energy[gap], data.energy[gap + 1], count + 2)[1:-1])
+    # Or a strong resonance just outside the band would be used to level ε′.
+    guides += [data.energy[0] / _BELOW, data.energy[-1] * _ABOVE]
     energy = np.sort(np.concatenate(guides))
     is_sample = np.isin(energy, data.energy)
+    weight = np.where(
+        (energy < data.energy[0]) | (energy > data.energy[-1]), _OUTER_WEIGHT, _WEIGHT
+    )
 
-    def column(values: NDArray[np.float64], divisor: float = 1.0) -> NDArray[np.float64]:
-        filled = np.exp(np.interp(np.log(energy), u, np.log(np.abs(values) + 1e-300))) / divisor
+    def column(values: Real, divisor: Real | float = 1.0) -> Real:
+        filled = np.exp(np.interp(np.log(energy), u, np.log(np.abs(values) + 1e-300)))
+        filled *= np.sign(np.interp(energy, data.energy, values)) / divisor
         filled[is_sample] = values
         return filled
 
@@ -81,8 +89,8 @@ def _filled(data: Spectrum) -> Spectrum:
         data,
         energy=energy,
         eps=column(data.eps.real) + 1j * column(data.eps.imag),
-        error_real=column(data.error_real, _WEIGHT),
-        error_imag=column(data.error_imag, _WEIGHT),
+        error_real=column(data.error_real, weight),
+        error_imag=column(data.error_imag, weight),
     )
 
 

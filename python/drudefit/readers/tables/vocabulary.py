@@ -52,15 +52,9 @@ _WITH_A_UNIT |= {"delta": "delta", "beta": "beta"}
 _ERROR = "(err|error|unc|uncertainty|sigma|sd|std|stdev|stddev|fehler|±|\\+/)"
 _PATTERNS = {
     role: re.compile(pattern)
-    for role, pattern in (
-        {"error": _ERROR, "psi": "(tan)?psi(exp|deg)?"}
-        | _QUANTITIES
-        | {
-            f"d{role}": f"(d|u|delta|{_ERROR}(of|in)?)({name})|({name}){_ERROR}"
-            for role, name in _QUANTITIES.items()
-        }
-    ).items()
+    for role, pattern in ({"error": _ERROR, "psi": "(tan)?psi(exp|deg)?"} | _QUANTITIES).items()
 }
+_ERROR_BEFORE, _ERROR_AFTER = re.compile(f"d|u|delta|{_ERROR}(of|in)?"), re.compile(_ERROR)
 _SPELLED_OUT = str.maketrans(
     {"ε": "eps", "ɛ": "eps", "λ": "lambda", "ω": "omega", "ν": "nu", "κ": "k", "δ": "delta"}
     | {"α": "alpha", "β": "beta", "∆": "delta", "ψ": "psi", "σ": "sigma", "ħ": "h"}
@@ -103,4 +97,15 @@ def squash(text: str) -> str:
 @functools.lru_cache(maxsize=4096)
 def _role(text: str) -> str:
     squashed = squash(text)
+    if role := _plain_role(squashed):
+        return role
+    for cut in range(1, len(squashed)):
+        head, tail = squashed[:cut], squashed[cut:]
+        for name, mark, pattern in ((tail, head, _ERROR_BEFORE), (head, tail, _ERROR_AFTER)):
+            if pattern.fullmatch(mark) and (role := _plain_role(name)) in _QUANTITIES:
+                return f"d{role}"
+    return ""
+
+
+def _plain_role(squashed: str) -> str:
     return next((role for role, pattern in _PATTERNS.items() if pattern.fullmatch(squashed)), "")

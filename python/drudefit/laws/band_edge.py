@@ -26,9 +26,7 @@ def tauc_lorentz(
     """An amorphous film: ε″ = A·E₀·C·(E − Eg)²/(E·((E² − E₀²)² + C²E²)) above the gap.
 
     ε′ is eps_inf plus the Kramers-Kronig transform of that. Give lists for a sum of terms.
-
-    Args:
-        gap, amplitude, energy, width: Eg, A, E₀ and C, all in eV whatever `unit` is.
+    `gap`, `amplitude`, `energy` and `width` are Eg, A, E₀ and C, all in eV whatever `unit` is.
     """
     photon = energies_of(x, unit)
     given = {"gap": gap, "amplitude": amplitude, "energy": energy, "width": width}
