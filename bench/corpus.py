@@ -124,7 +124,7 @@ def main() -> dict[str, float]:
     columns = {name: Other(*map(np.array, zip(*fits, strict=True))) for name, fits in runs.items()}
     ours = columns["drudefit"]
     common.table(
-        ["fitter", "median S / drudefit's", "median time / drudefit's", "causal", "passive", "both"],
+        ["fitter", "median S / ours", "median time / ours", "causal", "passive", "both"],
         (
             [name, f"{np.median(c.S / ours.S):.2f}", f"{np.median(c.seconds / ours.seconds):.2f}",
              np.sum(c.causal), np.sum(c.passive), np.sum(c.causal & c.passive)]

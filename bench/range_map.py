@@ -43,7 +43,8 @@ def compare(name: str, pairs: int = 3, steps: int = 70, **options: Any) -> list[
 
 
 def main() -> None:
-    header = "fits|ranges|scan, s|from scratch, s|ratio|S at most 1% higher|with other seeds|S over 1% lower"
+    header = "fits|ranges|scan, s|from scratch, s|ratio"
+    header += "|S at most 1% higher|with other seeds|S over 1% lower"
     paper = {"passive": False, "penalty": df.Penalty()}
     rows = (
         compare("L = 3, passive (the default)"),

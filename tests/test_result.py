@@ -59,6 +59,7 @@ def test_checks_run_once_and_only_when_wanted(monkeypatch):
     data = df.load("main/Si/Aspnes")
     result = df.fit(data, lorentz=1)
     assert result.S > 0.05 and result.model.order == 2
+    assert result.S_expected < 1 and result.worst_errors["k"].error > 0
     assert not calls
     assert "poor" in result.warnings[0]
     assert result.outliers == ()

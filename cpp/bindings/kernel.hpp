@@ -39,10 +39,10 @@ inline drudefit::detail::DataSet make_data_set(const py::sequence& spectra,
   return data;
 }
 
-class Kernel : public drudefit::Objective {
+class Kernel : public drudefit::detail::OpenObjective {
  public:
   Kernel(const drudefit::detail::DataSet& data, const drudefit::Options& options)
-      : Objective(data, options),
+      : OpenObjective(data, options),
         spectra_(data.points.size()),
         drude_(static_cast<std::size_t>(options.drude)),
         real_poles_(drude_ + static_cast<std::size_t>(options.debye)),
@@ -150,7 +150,7 @@ inline void bind_kernel(py::module_& module, py::class_<Kernel> kernel) {
       .def("set_tolerance", &Kernel::set_tolerance)
       .def("solve", [](Kernel& self, const Array<double>& x,
                        std::size_t index) { return self.solved(to_vector(x), index, false); })
-      .def("encode",
+      .def("inside",
            [](const Kernel& self, const py::tuple& poles) { return to_array(self.inside(poles)); })
       .def("value_at",
            [](Kernel& self, const py::tuple& poles) {

@@ -4,6 +4,7 @@
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 
+#include <drudefit/detail/departure.hpp>
 #include <drudefit/detail/nonnegative.hpp>
 #include <drudefit/detail/ringing.hpp>
 #include <drudefit/detail/rounding.hpp>
@@ -135,6 +136,7 @@ py::class_<Callable> bind_callable(py::module_& module, const char* name) {
 }  // namespace
 
 PYBIND11_MODULE(DRUDEFIT_MODULE, module) {
+  module.attr("LONG_SPECTRUM") = drudefit::detail::kLongSpectrum;
   module.def("cpu_features", cpu_features);
   module.def("vector_width", [] { return drudefit::detail::kLanes; });
   module.def("gain_bands", find_gain, "model"_a);

@@ -93,7 +93,7 @@ class BaseResult(Immutable):
     @property
     def S_expected(self) -> float:
         """The S of a perfect model, if the errors are right: √(1 − parameters/2N)."""
-        values = 2 * sum(len(data) for data in contents_of(self).fitted)
+        values = 2 * sum(len(data) for data in _fitted(self))
         return math.sqrt(max(0, 1 - self.free_parameters / values))
 
     @property
@@ -117,7 +117,7 @@ class BaseResult(Immutable):
         """The least S that any passive model, of any size, can reach on these data."""
         from .assess.floor import floor_of
 
-        return floor_of(contents_of(self).fitted, self._best.models, self.options)
+        return floor_of(_fitted(self), self._best.models, self.options)
 
     def save(self, path: PathLike) -> None:
         """Write everything, data included, as JSON that `load_result` restores exactly."""
@@ -191,7 +191,7 @@ class FitResult(BaseResult):
         """For "n", "k" and "reflectance": the largest `error`, and its photon `energy` in eV."""
         from .assess.accuracy import worst_errors
 
-        return worst_errors(self.model, contents_of(self).fitted[0])
+        return worst_errors(self.model, _fitted(self)[0])
 
     def uncertainty(self, bootstrap: int = 0, seed: int = 0) -> Uncertainty:
         """Standard errors and confidence bands: linearised, or from `bootstrap` refits."""
@@ -232,7 +232,7 @@ class JointResult(BaseResult):
         """As for a single fit, for each spectrum."""
         from .assess.accuracy import worst_errors
 
-        return tuple(map(worst_errors, self.models, contents_of(self).fitted))
+        return tuple(map(worst_errors, self.models, _fitted(self)))
 
     @property
     def S_each(self) -> tuple[float, ...]:
@@ -324,7 +324,13 @@ def contents_of(result: BaseResult) -> Contents:
     return Contents._make((*stored, findings_of(result).outliers, result.options.robust))
 
 
+def _fitted(result: BaseResult) -> tuple[Spectrum, ...]:
+    """As `Contents.fitted`, without running the checks unless they discount rows."""
+    spectra: tuple[Spectrum, ...] = vars(result)["_spectra"]
+    return contents_of(result).fitted if result.options.robust else spectra
+
+
 def misfits_of(result: BaseResult) -> tuple[float, ...]:
     """S of each spectrum on its own."""
-    contents = contents_of(result)
-    return tuple(rms([part]) for part in residuals_of(contents.models, contents.fitted))
+    models = vars(result)["_best"].models
+    return tuple(rms([part]) for part in residuals_of(models, _fitted(result)))

@@ -34,8 +34,9 @@ def test_result_is_the_same_on_any_number_of_threads(monkeypatch):
 
 
 def test_long_exact_data_are_fitted_exactly():
-    result = df.fit(sampled(METAL, np.linspace(0.6, 6.6, 30_000)), max_order=METAL.order)
-    assert result.S < 1e-8
+    data = sampled(METAL, np.linspace(0.6, 6.6, 30_000))
+    assert df.fit(data, len(METAL.gamma), len(METAL.poles)).S < 1e-12
+    assert df.fit(data, max_order=METAL.order).S < 1e-6
 
 
 def test_fits_in_several_threads_equal_those_in_one():

@@ -104,3 +104,18 @@ def test_not_a_table(content, message, refusal):
 def test_limits(module, limit, samples, refusal, monkeypatch):
     monkeypatch.setattr(module, limit, 10)
     assert "past the limit" in refusal((samples / "plain.csv").read_bytes())
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "4\n400\n500\n11\n" + "1.5\n0.1\n" * 12,
+        " frequency dependent REAL DIELECTRIC FUNCTION\n" + "1 2 2 2 0 0 0\n" * 12,
+        "eV n\n" + "1 1.5+0.1j\n" * 12,
+        "Ice\n1 2 3 0 0 = columns\n" + "1 1.5 0.1\n" * 12,
+    ],
+    ids=["SOPRA", "VASP", "complex cells", "DDSCAT"],
+)
+def test_limit_of_points_holds_in_every_form(content, refusal, monkeypatch):
+    monkeypatch.setattr(delimited, "MAX_POINTS", 10)
+    assert "past the limit" in refusal(content)

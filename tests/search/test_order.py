@@ -94,3 +94,8 @@ def test_a_pole_far_below_the_data_is_raised_and_not_given_up(seed):
     result = df.fit(df.load("main/Ag/Ferrera-404K"), max_order=14, seed=seed)
     assert result.S < 0.008
     assert not any("single precision" in warning for warning in result.warnings)
+
+
+def test_a_smaller_model_that_stopped_on_a_plateau_is_not_lost():
+    data = df.load("other/biodisel/Wang-60C")
+    assert df.fit(data, max_order=8).S <= 1.02 * df.fit(data, max_order=7).S

@@ -40,3 +40,10 @@ def test_true_peak_between_the_samples_is_kept():
 def test_no_resonance_lurks_below_the_band(solver, tmp_path):
     model = df.fit(sheet(tmp_path, [1, 2, 5, 10], 3.48, 0.0037), solver=solver).model
     assert model.eps(np.geomspace(0.05, 1, 500), "GHz") == pytest.approx(3.48, rel=0.05)
+
+
+@pytest.mark.parametrize("target", [0.02, 0.005, 0.0045, 1e-4])
+def test_target_is_for_the_samples(target, tmp_path):
+    result = df.fit(sheet(tmp_path, [0.1, 0.5, 1, 2, 5, 10, 15, 20], 3.48, 0.0037), target=target)
+    assert (result.search.stop == "reached the target") == (result.S <= target)
+    assert result.S <= max(target, 0.004)

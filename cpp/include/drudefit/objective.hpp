@@ -29,7 +29,8 @@ struct Solution {
 
 namespace detail {
 class Descent;
-}
+class OpenObjective;
+}  // namespace detail
 
 class Objective {
  public:
@@ -99,7 +100,10 @@ class Objective {
     return solution;
   }
 
- protected:
+ private:
+  friend class detail::Descent;
+  friend class detail::OpenObjective;
+
   Objective(const detail::DataSet& data, const Options& options)
       : options_(checked(options)),
         sections_(options_),
@@ -140,9 +144,6 @@ class Objective {
     }
     throw std::runtime_error("these poles are too degenerate to solve for; move them apart");
   }
-
- private:
-  friend class detail::Descent;
 
   static std::vector<detail::Columns> columns(const std::vector<Spectrum>& data) {
     std::vector<detail::Columns> spectra;
@@ -285,5 +286,18 @@ class Objective {
   double floor_ = 1e-280;  // keeps log E finite on an exact fit
   double misfit_ = 0;
 };
+
+namespace detail {
+
+// For the Python bindings: on data that others share, and with residuals in their own memory.
+class OpenObjective : public Objective {
+ public:
+  OpenObjective(const DataSet& data, const Options& options) : Objective(data, options) {}
+  using Objective::points;
+  using Objective::room_for_residuals;
+  using Objective::solve_into;
+};
+
+}  // namespace detail
 
 }  // namespace drudefit

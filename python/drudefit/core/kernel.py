@@ -14,8 +14,6 @@ from .constraints import Constraints, Counts
 from .coordinates import Poles
 from .native import compiled, thread_count
 
-_LONG = 10_000  # points; shorter spectra never use threads
-
 # The arguments of Model, S, the residuals, and the energies where passivity binds.
 Solved = tuple[dict[str, Any], float, Complex, list[float]]
 
@@ -31,7 +29,7 @@ class Kernel(Protocol):
     def bounds(self) -> tuple[Real, Real]: ...
     def set_tolerance(self, tolerance: float, /) -> None: ...
     def solve(self, x: Real, index: int, /) -> Solved: ...
-    def encode(self, poles: Poles, /) -> Real:
+    def inside(self, poles: Poles, /) -> Real:
         """x, inside the bounds."""
 
     def value_at(self, poles: Poles, /) -> float: ...
@@ -57,7 +55,8 @@ class CompiledKernels:
     def __call__(self, counts: Counts, constraints: Constraints) -> compiled.Objective:
         eps_inf = constraints.eps_inf
         if eps_inf not in self._data:
-            threads = thread_count() if max(map(len, self._spectra)) > _LONG else 1
+            is_long = max(map(len, self._spectra)) >= compiled.LONG_SPECTRUM
+            threads = thread_count() if is_long else 1
             self._data[eps_inf] = compiled.DataSet(self._spectra, eps_inf, threads)
         return compiled.Objective(self._data[eps_inf], _compiled_options(counts, constraints))
 

@@ -82,7 +82,9 @@ def run(
     search = Search(stop, tally["descents"], tally["evaluations"])
 
     chosen = _kept(best)
-    if best.S < _ROUNDED or best.is_fragile:  # S must be that of the model as it is handed over
+    # S must be that of the model as it is handed over, whose weights are rounded.
+    is_delicate = best.S < _ROUNDED or any(data.weights != "relative" for data in best.spectra)
+    if is_delicate or best.is_fragile:
         chosen = chosen._replace(S=rms(residuals_of(best.models, best.spectra)))
     others = [_kept(each) for each in tried if each is not best and not each.is_flawed]
     check = partial(
@@ -99,6 +101,7 @@ def _check(
     options: Options,
     lossless: bool,
 ) -> Findings:
+    descender = descender.detached()  # two threads may check one result at once
     outliers = tuple(discounted or map(outliers_of, spectra))
     grid_costs = list(for_solver.cost_of_grid(best, options))
     suspects = Suspects(grid=bool(grid_costs), bad_rows=() if options.robust else outliers)

@@ -1,4 +1,4 @@
-"""Levenberg-Marquardt inside a box, step for step as in descent.hpp."""
+"""Levenberg-Marquardt inside a box, as in descent.hpp, but with every evaluation exact."""
 
 from __future__ import annotations
 

@@ -135,14 +135,14 @@ class NumpyKernel:
     def set_tolerance(self, tolerance: float) -> None:
         """The twin has one accuracy."""
 
-    def encode(self, poles: Poles) -> Real:
+    def inside(self, poles: Poles) -> Real:
         return poles.encode(self._constraints.damping).clip(*self.bounds())
 
     def value_at(self, poles: Poles) -> float:
         return self(poles.encode(self._constraints.damping))
 
     def solve_at(self, poles: Poles) -> list[Solved]:
-        return [self.solve(self.encode(poles), index) for index in range(len(self._energies))]
+        return [self.solve(self.inside(poles), index) for index in range(len(self._energies))]
 
     def descend(
         self, start: Poles | Real, max_evaluations: int, tolerance: float, rival: float
@@ -151,7 +151,7 @@ class NumpyKernel:
             stiffness = self._sections.stiffness(self._spacing.low, self._spacing.high)
             return self._curvature(), stiffness
 
-        x = self.encode(start) if isinstance(start, Poles) else start
+        x = self.inside(start) if isinstance(start, Poles) else start
         x, value, evaluations = descend(
             self, linearise, self.bounds(), x, max_evaluations, tolerance, rival
         )

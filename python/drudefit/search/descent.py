@@ -144,7 +144,7 @@ class Descender:
     ) -> tuple[Real, float]:
         if kernel not in self._optimisers:
             self._optimisers[kernel] = Lbfgs(kernel)
-        x, value, evaluations = self._optimisers[kernel].run(kernel.encode(start), limit, tolerance)
+        x, value, evaluations = self._optimisers[kernel].run(kernel.inside(start), limit, tolerance)
         self._tally["evaluations"] += evaluations
         return x, value
 

@@ -18,6 +18,7 @@ DEFAULT_MAX_ORDER = 40
 _GOOD_ENOUGH, _POOR = 1e-3, 0.1
 _GAIN = 1e-4  # the least fraction by which a larger model must be better
 _NEAR = 1.1  # a roughly converged S may be this many times too high
+_RIVAL = 1.5  # or this many, if its descent stopped on a plateau
 _CLOSE = 1e-6  # a tolerance that is enough to rank such models
 _DOUBT = 800  # independent values, at which a pair must remove 3% of E
 # How many further poles may fail to help before growth ends.
@@ -46,7 +47,7 @@ def choose(growth: Growth, options: Options, progress: Progress) -> Outcome:
 
     if not options.automatic:
         # A smaller model may gain more by converging than the best one does.
-        for solution in [each for each in tried if each is best or each.cost < _NEAR * best.cost]:
+        for solution in [each for each in tried if each is best or each.cost < _RIVAL * best.cost]:
             converged = growth.converge(solution, FINE if solution is best else _CLOSE)
             if solution is best:
                 best = cheapest(converged, best)

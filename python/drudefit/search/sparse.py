@@ -6,6 +6,7 @@ little of ε to count as ringing. Where the loss is the point, guides then fill 
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
@@ -15,6 +16,7 @@ from numpy.typing import NDArray
 from ..base.arrays import Real
 from ..base.immutable import replaced
 from ..model import eps_at
+from ..options import Options, amended
 from ..spectrum import Spectrum
 from . import few_points
 from .descent import Descender
@@ -30,18 +32,32 @@ _CONVINCING = 3  # times lower S, of a model with few parameters
 
 
 def with_steady_loss(
-    outcome: Outcome, descender: Descender, search: Callable[[Descender], Outcome]
+    outcome: Outcome,
+    descender: Descender,
+    options: Options,
+    search: Callable[[Descender, Options], Outcome],
 ) -> Outcome:
     """`outcome`, or what `search` finds with guides if its loss strays in a wide gap."""
     first, spectra = outcome.best, descender.spectra
     if any(data.weights != "loss" for data in spectra) or (strays := _straying(first)) <= 1:
         return outcome
-    guided = search(descender.on([_filled(data) for data in spectra]))
-    best = _on_samples(guided.best, spectra)
+    filled = [_filled(data) for data in spectra]
+    # The target is for the samples alone, which may have all of the misfit.
+    share = math.sqrt(sum(map(len, spectra)) / sum(map(len, filled)))
+    guided = search(
+        descender.on(filled), amended(options, target=options.target and share * options.target)
+    )
+    tried = [_on_samples(each, spectra) for each in guided.tried]
+    best, stop = _on_samples(guided.best, spectra), guided.stop
+    if enough := [
+        each for each in (*tried, best) if each.S <= (options.target or -1) and not each.is_flawed
+    ]:
+        best, stop = min(enough, key=lambda each: each.order), "reached the target"
+        tried = [each for each in tried if each.order < best.order]
     has_evidence = 2 * first.free_parameters <= first.constraints.values(spectra)
     if _straying(best) >= strays or (has_evidence and _CONVINCING * first.S < best.S):
         return outcome
-    return Outcome(best, [_on_samples(each, spectra) for each in guided.tried], guided.stop)
+    return Outcome(best, tried, stop)
 
 
 def _open_gaps(data: Spectrum) -> NDArray[np.intp]:

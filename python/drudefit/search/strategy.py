@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
@@ -42,7 +43,7 @@ def search(descender: Descender, options: Options, lossless: bool, progress: Pro
         if options.method == "paper":
             return outcome
         return sparse.with_steady_loss(
-            outcome, descender, lambda guided: _search_guided(guided, options, progress)
+            outcome, descender, options, partial(_search_guided, progress=progress)
         )
     outcome = _search(descender.under(descender.constraints.lossless()), options, progress)
     if needs_loss(outcome.best) and has_falling_index(descender.spectra):

@@ -19,6 +19,9 @@ namespace drudefit::detail {
 // Calls task(0), ..., task(count - 1), in any order or at once. The tasks throw nothing.
 using Runner = std::function<void(std::size_t count, const std::function<void(std::size_t)>& task)>;
 
+// From this many points on, a pass takes ten times as long as starting a thread.
+inline constexpr std::size_t kLongSpectrum = 60000;
+
 struct Share {
   Share(std::shared_ptr<const Points> points, const Sections& sections, Index share, Index shares)
       : samples(std::move(points), sections.count(), share, shares),
@@ -40,7 +43,7 @@ class Shares {
  public:
   Shares(const std::shared_ptr<const Points>& points, const Sections& sections, Runner runner)
       : runner_(std::move(runner)) {
-    const Index count = points->count() < kLong ? 1 : kShares;
+    const Index count = points->count() < kLongSpectrum ? 1 : kShares;
     list_.reserve(static_cast<std::size_t>(count));
     for (Index i = 0; i < count; ++i) list_.emplace_back(points, sections, i, count);
   }
@@ -63,8 +66,6 @@ class Shares {
   }
 
  private:
-  // From this many points on, a pass takes ten times as long as starting a thread.
-  static constexpr std::size_t kLong = 60000;
   static constexpr Index kShares = 4;
 
   Runner runner_;
