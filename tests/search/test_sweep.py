@@ -7,3 +7,8 @@ import sweep
 def test_random_fits_keep_their_promises_or_are_refused(first):
     outcomes = [sweep.outcome(seed) for seed in range(first, first + 25)]
     assert outcomes.count("fitted") >= 17
+
+
+@pytest.mark.parametrize("seed", [1960, 3065, 3996])
+def test_delicate_weights_and_vast_gaps(seed):
+    assert sweep.outcome(seed) == "fitted"

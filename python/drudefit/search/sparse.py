@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from ..base.arrays import Real
 from ..base.immutable import replaced
+from ..core.coordinates import Poles
 from ..model import eps_at
 from ..options import Options, amended
 from ..spectrum import Spectrum
@@ -55,6 +56,9 @@ def with_steady_loss(
         best, stop = min(enough, key=lambda each: each.order), "reached the target"
         tried = [each for each in tried if each.order < best.order]
     has_evidence = 2 * first.free_parameters <= first.constraints.values(spectra)
+    constant = descender.solve(Poles())
+    if constant and best.S > constant.S:  # the guides span more than the samples can tell
+        return outcome
     if _straying(best) >= strays or (has_evidence and _CONVINCING * first.S < best.S):
         return outcome
     return Outcome(best, tried, stop)
