@@ -227,6 +227,12 @@ class Spectrum(Immutable):
         )
         # The slack keeps an end point that a unit conversion or float32 storage has moved.
         keep = (x >= ends[0] * (1 - 1e-7)) & (x <= ends[1] * (1 + 1e-7))
+        if not keep.any() and x.min() < ends[0] <= ends[1] < x.max():
+            raise InputError(
+                f"no data between {ends[0]:g} and {ends[1]:g} {unit}: the nearest rows are at "
+                f"{x[x < ends[0]].max():.5g} and {x[x > ends[1]].min():.5g} {unit}; widen the "
+                "range to take in a few rows on either side"
+            )
         if not keep.any():
             raise InputError(
                 f"no data between {ends[0]:g} and {ends[1]:g} {unit}: the data run from "

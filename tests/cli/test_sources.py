@@ -1,7 +1,9 @@
 """Laws, tensors and k alone on the command line."""
 
 import json
+import re
 
+import numpy as np
 import pytest
 
 import drudefit as df
@@ -66,3 +68,35 @@ def test_guess_stands_at_the_top_with_its_flag(run):
 def test_gain_is_kept_on_request(run):
     assert "--keep-sign" in run("show negative_k.csv").out
     assert max(json.loads(run("show negative_k.csv --keep-sign --json").out)["k"]) < 0
+
+
+@pytest.mark.parametrize("key", ["main/SiO2/Malitson", "specs/SCHOTT-optical/N-BK7"])
+def test_narrow_band_of_a_formula_keeps_its_dispersion(key, run):
+    run(f"fit {key} --between 1560 1570 nm --save glass.json")
+    narrow, whole = df.load_result("glass.json").model, df.load(key)
+    expected = np.interp(1239.841984 / np.array([1560, 1570]), whole.energy, whole.nk.real)
+    found = narrow.nk([1560, 1570], "nm").real
+    assert found == pytest.approx(expected, abs=1e-5)
+    assert np.diff(found) == pytest.approx(np.diff(expected), rel=0.05)
+
+
+def test_band_between_two_rows_names_them(run):
+    assert "756 and 821.09 nm" in run("fit main/Ag/Johnson --between 780 800 nm", 1).err
+
+
+def test_position_of_a_law_may_have_its_own_unit(run):
+    line = "show djordjevic_sarkar(eps=4,tan_delta=0.02,at={}) --between 100 2000 MHz"
+    assert "at=1 GHz" in run(line.format("'1GHz'")).out
+    assert "at=1 MHz" in run(line.format(1)).out
+    example = re.search('"(.*)"', run(line.format("1GHz"), 1).err)[1]
+    run(f"show {example.replace(' ', '')} --between 400 800 nm")
+
+
+def test_loss_that_only_the_error_bars_excuse_is_named(run):
+    report = run("fit main/Ag/Johnson --between 400 800 nm --solver meep --resolution 200").out
+    assert 'error bars allow; if absorption matters, refit with --weights "loss"' in report
+
+
+def test_one_row_of_a_data_sheet_points_to_the_law(run, tmp_path):
+    (tmp_path / "one.csv").write_text("Frequency,Dk,Df\n10 GHz,3.66,0.0037\n")
+    assert "djordjevic_sarkar" in run(f"fit {tmp_path / 'one.csv'}").out

@@ -170,6 +170,11 @@ def _where_it_holds(solution: Solution, index: int) -> Iterator[str]:
     message = f"the model rests on one point, and holds only at and near {position_of(data, low)}"
     if model.order:
         message += f"; its ε and ε − 1 stay within 1% from {span_of(data, *reach)}"
+    if data.weights == "loss" and data.eps[0].imag > 0:
+        message += (
+            ", but its loss does not stay; for a steady loss tangent across a band, use the law "
+            "djordjevic_sarkar"
+        )
     yield message
 
 

@@ -39,6 +39,14 @@ def loss_warnings(
         return
     if data.weights == "errors":
         error = 3 * data.error_imag[rows]
+        is_excused = is_off & (abs(ours - theirs) <= error) & (theirs > 2 * data.error_imag[rows])
+        if options.solver and is_excused.any():
+            row = int(np.argmax(is_excused))
+            yield (
+                f"at {position_of(data, energy[row])} the model's ε″ is {ours[row]:.2g} where the "
+                f"data have {theirs[row]:.2g}, which their error bars allow; if absorption "
+                'matters, refit with weights="loss" to follow the table itself'
+            )
         is_off &= (abs(ours - theirs) > error) & (theirs >= 0)
     else:
         rounding = max(_FACTOR * (theirs / (per_k + 1e-300))[theirs > 0].min(), _LEAST_K_FOR_ZERO)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 import unicodedata
 from typing import Any, NamedTuple
 
@@ -10,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..errors import InputError
+from .checks import check_number
 
 # Exact in the SI.
 LIGHT_SPEED = 299_792_458.0  # m/s
@@ -76,6 +78,7 @@ _BY_SPELLING = {name.lower(): unit for name, unit in UNITS.items()} | {
 }
 # Units in their own right, a factor 1e9 from the ones that they equal in lower case.
 _LOOK_ALIKES = ("MeV", "mHz")
+_POSITION = re.compile(r"\s*((?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*)")
 
 
 def find_unit(text: str) -> Unit | None:
@@ -108,3 +111,11 @@ def from_energy(energy: ArrayLike, unit: str) -> NDArray[Any]:
 def eps_of_conductivity(sigma: ArrayLike, energy: ArrayLike) -> NDArray[Any]:
     """iσ/(ε₀ω), for σ in S/m."""
     return np.asarray(1j * HBAR / VACUUM_PERMITTIVITY * np.divide(sigma, energy))
+
+
+def parse_position(name: str, value: object) -> tuple[float, str | None]:
+    """A positive number, and its unit if it has one, as "589 nm" does."""
+    unit = None
+    if isinstance(value, str) and (parts := _POSITION.fullmatch(value)):
+        value, unit = float(parts[1]), get_unit(parts[2]).name if parts[2] else None
+    return check_number(name, value, positive=True), unit

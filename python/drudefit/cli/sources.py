@@ -32,7 +32,28 @@ def read(source: str, reading: Keywords) -> list[Spectrum]:
         )
     loaded = load(source, **{name: value for name, value in reading.items() if name != "between"})
     spectra = list(loaded) if isinstance(loaded, tuple) else [loaded]
-    return [data.between(*reading["between"]) if "between" in reading else data for data in spectra]
+    if "between" not in reading:
+        return spectra
+    return [_within(source, data, reading) for data in spectra]
+
+
+def _within(source: str, data: Spectrum, reading: Keywords) -> Spectrum:
+    """A formula of the database is sampled anew if the band holds too few of its points."""
+    import numpy as np
+
+    from ..base.units import from_energy, to_energy
+    from ..readers.loading import resampled
+    from ..search.few_points import FEW
+
+    *ends, unit = reading["between"]
+    low, high = np.sort(to_energy(ends, unit))
+    is_inside = data.energy[0] <= low < high <= data.energy[-1]
+    is_narrow = np.count_nonzero((data.energy >= low) & (data.energy <= high)) <= FEW
+    if is_inside and is_narrow and not os.path.exists(source):
+        dense = resampled(source, *from_energy([high, low], "um"))
+        if dense:
+            data = dense.with_weights(reading["weights"]) if "weights" in reading else dense
+    return data.between(*reading["between"])
 
 
 def read_one(source: str, reading: Keywords) -> Spectrum:
@@ -75,5 +96,5 @@ def _keywords(arguments: str) -> dict[str, Any]:
         pass
     raise InputError(
         "a law takes named numbers, or lists of them; write it as in "
-        '"havriliak_negami(eps_inf=4, delta_eps=[32, 5], tau=[7e-12, 1e-9])"'
+        '"sellmeier(b=[1.04, 0.23], c=[0.006, 0.02])", and put a position with its unit in quotes'
     )

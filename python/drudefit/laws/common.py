@@ -11,6 +11,7 @@ from ..base.arrays import Complex, Real, as_vector
 from ..base.checks import check_number
 from ..base.columns import energies_of
 from ..base.immutable import replaced
+from ..base.units import get_unit, parse_position
 from ..errors import InputError
 from ..spectrum import Spectrum, with_loss_weights
 
@@ -24,8 +25,10 @@ def at_least_zero(name: str, value: object) -> float:
     return number
 
 
-def energy_at(at: object, unit: str) -> float:
-    return float(energies_of(check_number("at", at, positive=True), unit)[0])
+def position(at: object, unit: str) -> tuple[float, str]:
+    """Its photon energy, and itself as text with its unit, which is `unit` by default."""
+    value, own = parse_position("at", at)
+    return float(energies_of(value, own or unit)[0]), f"{value:g} {get_unit(own or unit).symbol}"
 
 
 def terms(**parameters: ArrayLike) -> list[Real]:

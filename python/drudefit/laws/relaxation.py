@@ -11,7 +11,7 @@ from ..base.columns import energies_of
 from ..base.units import HBAR, PLANCK, eps_of_conductivity
 from ..errors import InputError
 from ..spectrum import Spectrum
-from .common import at_least_zero, check_range, energy_at, spectrum, terms
+from .common import at_least_zero, check_range, position, spectrum, terms
 
 _FROZEN = 1e7  # ωτ, past which a term leaves no trace
 
@@ -23,7 +23,7 @@ def djordjevic_sarkar(
     *,
     eps: float,
     tan_delta: float,
-    at: float,
+    at: float | str,
     f_low: float = 1e3,
     f_high: float = 1e12,
     sigma: float = 0.0,
@@ -35,19 +35,19 @@ def djordjevic_sarkar(
     Args:
         eps: Dk, or ε′.
         tan_delta: Df, as a fraction.
-        at: the position, in `unit`, at which the law has exactly those two.
+        at: where the law has exactly those two: in `unit`, or as in "10 GHz".
         f_low: in Hz, the frequency from which the loss is nearly constant.
         f_high: and that up to which it is.
         sigma: a DC conductivity, whose loss is part of `tan_delta`.
     """
-    energy, known = energies_of(x, unit), energy_at(at, unit)
+    energy, (known, at) = energies_of(x, unit), position(at, unit)
     eps, tan_delta = check_number("eps", eps, positive=True), at_least_zero("tan_delta", tan_delta)
     low = PLANCK * check_number("f_low", f_low, positive=True)
     high = PLANCK * check_number("f_high", f_high, positive=True)
     if not low < known < high:
         raise InputError(
-            f"at= is {known / PLANCK:.3g} Hz, not between f_low={f_low:g} and f_high={f_high:g} "
-            "Hz; give it in the unit of the band, or move those"
+            f"the position is {known / PLANCK:.3g} Hz, not between f_low={f_low:g} and "
+            f"f_high={f_high:g} Hz; give it in the unit of the band, or move those"
         )
     conduction = at_least_zero("sigma", sigma)
 
@@ -153,7 +153,7 @@ def jonscher(
     eps_inf: float,
     chi: float,
     exponent: float,
-    at: float,
+    at: float | str,
     sigma: float = 0.0,
 ) -> Spectrum:
     """Soil and concrete: ε = eps_inf + chi·(ω/ω_at)^(n − 1)·(1 + i·cot(nπ/2)) + iσ/(ε₀ω).
@@ -163,11 +163,11 @@ def jonscher(
         exponent: n, above 0 and at most 1.
         sigma: a DC conductivity in S/m.
     """
-    energy = energies_of(x, unit)
+    energy, (known, at) = energies_of(x, unit), position(at, unit)
     n = check_number("exponent", exponent)
     check_range("exponent", np.array([n]), 1)
     phase = 1 + 1j * np.tan((1 - n) * np.pi / 2)
-    values = at_least_zero("chi", chi) * (energy / energy_at(at, unit)) ** (n - 1) * phase
+    values = at_least_zero("chi", chi) * (energy / known) ** (n - 1) * phase
     values += check_number("eps_inf", eps_inf, positive=True)
     values += eps_of_conductivity(at_least_zero("sigma", sigma), energy)
     given = {"eps_inf": eps_inf, "chi": chi, "exponent": n, "at": at, "sigma": sigma}

@@ -3,19 +3,18 @@
 from __future__ import annotations
 
 import os
-import re
 import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any, Literal, overload
 
 from ..base.checks import check_choice, check_number
-from ..base.units import get_unit
+from ..base.units import get_unit, parse_position
 from ..base.weights import WEIGHTS
 from ..errors import DrudefitWarning, InputError
 from ..spectrum import Spectrum
 from .assemble import Choices
 from .curves import Anchor
-from .database.entries import read_entry
+from .database.entries import read_entry, read_formula
 from .database.search import near_keys
 from .files import from_files
 from .log import Log, described, naming
@@ -24,8 +23,6 @@ from .tables.request import Request, parse_roles
 from .tensors import ALL, parse_components
 
 Source = str | os.PathLike[str]
-
-_POSITION = re.compile(r"\s*(\d+\.?\d*(?:[eE][-+]?\d+)?|\.\d+)\s*(.*)")
 
 
 @overload
@@ -107,15 +104,19 @@ def load(  # type: ignore[misc]
     return spectra[0] if is_one and ALL not in components else tuple(spectra)
 
 
+def resampled(key: str, low_um: float, high_um: float) -> Spectrum | None:
+    """The entry with its formula sampled across this band alone. None if its n is a table."""
+    log = Log()
+    spectrum = read_formula(key, (low_um, high_um), log)
+    return spectrum and described(spectrum, key, log)
+
+
 def _anchor(n: object, at: object) -> Anchor | None:
     if n is None and at is None:
         return None
     if n is None or at is None:
         raise InputError("n= and at= give n at one position, for data with k alone; give both")
-    unit = None
-    if isinstance(at, str) and (parts := _POSITION.fullmatch(at)):
-        at, unit = float(parts[1]), get_unit(parts[2]).name if parts[2] else None
-    return Anchor(check_number("n", n, positive=True), check_number("at", at, positive=True), unit)
+    return Anchor(check_number("n", n, positive=True), *parse_position("at", at))
 
 
 def _path(option: str, source: object) -> str:
