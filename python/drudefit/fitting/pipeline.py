@@ -8,6 +8,8 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import NamedTuple
 
+import numpy as np
+
 from ..assess import diagnosis, workload
 from ..assess.causes import Suspects
 from ..assess.outliers import outliers_of, with_lone_misses
@@ -27,7 +29,7 @@ from .weighting import weightings
 _ROBUST_REFITS = 2
 # What weak loss may cost in relative S: this much, or this many times what it would be otherwise.
 _ALWAYS_AFFORDABLE, _AFFORDABLE = 0.015, 2
-_ROUNDED = 1e-3  # below this S, rounding the weights into a Model may show in it
+_ROUNDED = 1e-3  # below this S, or error over |ε|, the rounding of a Model's weights may show in S
 
 
 def issue(message: str) -> None:
@@ -83,14 +85,19 @@ def run(
 
     chosen = _kept(best)
     # S must be that of the model as it is handed over, whose weights are rounded.
-    is_delicate = best.S < _ROUNDED or any(data.weights != "relative" for data in best.spectra)
-    if is_delicate or best.is_fragile:
+    if best.S < _ROUNDED or best.is_fragile or any(map(_has_tight_errors, best.spectra)):
         chosen = chosen._replace(S=rms(residuals_of(best.models, best.spectra)))
     others = [_kept(each) for each in tried if each is not best and not each.is_flawed]
     check = partial(
         _check, spectra, outliers, best, last.descender.detached(), options, last.lossless
     )
     return make_result(kind, last.spectra, chosen, others, options, search, check)
+
+
+def _has_tight_errors(data: Spectrum) -> bool:
+    if data.weights == "relative":
+        return False
+    return bool((np.minimum(data.error_real, data.error_imag) < _ROUNDED * abs(data.eps)).any())
 
 
 def _check(

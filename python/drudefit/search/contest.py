@@ -70,7 +70,8 @@ class Contest:
             start, scout = self._swapped(attempt) if swap_terms else None, False
             if start is None:
                 start, scout = (self._variation if is_small else self._exchange)(attempt)
-            if self.enter([start], scout):
+            # In brisk growth, an odd order has too few turns to repay an optimiser of its own.
+            if self.enter([start], scout and not (brisk and start.counts.order % 2)):
                 misses = 0
             else:
                 is_again = brisk and is_small and self._entries[-1][0] < self._best_score + _SAME

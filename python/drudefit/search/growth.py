@@ -21,6 +21,7 @@ from .thinning import Thinner
 
 _DEGENERATE = 1.02  # a model whose S is this many times a smaller one's has broken down
 _BLUR = 0.1  # in log(Ẽζ)
+_PAST_A_PLATEAU = 1e-6  # a tolerance
 _MEDIUM_POINTS = 2000  # a very long spectrum is approached through a copy of this length
 
 
@@ -154,6 +155,11 @@ class Growth:
     def converge(self, solution: Solution, tolerance: float = FINE) -> Solution:
         """The same minimum, to full accuracy."""
         return cheapest(self._finisher.finish([solution.poles], tolerance), solution)
+
+    def is_stalled(self, solution: Solution) -> bool:
+        """Whether its rough descent stopped on a plateau, well short of a minimum."""
+        before = self._medium.value(solution.poles)
+        return self._medium.refine(solution.poles, _PAST_A_PLATEAU).value < before - _BLUR
 
     def _coarse(self, present: Solution | None, order: int) -> Descender:
         """The data thinned, least of all where the present model misses them."""

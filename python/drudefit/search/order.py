@@ -7,7 +7,6 @@ import math
 from ..base.progress import Progress
 from ..options import Options
 from ..spectrum import have_error_bars
-from .descent import FINE
 from .growth import Growth
 from .misfit import looks_like_noise, sign_runs, size_of
 from .solution import Outcome, Solution, cheapest
@@ -48,11 +47,12 @@ def choose(growth: Growth, options: Options, progress: Progress) -> Outcome:
     if not options.automatic:
         # A smaller model may gain more by converging than the best one does.
         for solution in [each for each in tried if each is best or each.cost < _RIVAL * best.cost]:
-            converged = growth.converge(solution, FINE if solution is best else _CLOSE)
             if solution is best:
-                best = cheapest(converged, best)
-            elif converged.cost < (1 - _GAIN) * best.cost:
-                best = cheapest(growth.converge(converged), best)
+                best = cheapest(growth.converge(best), best)
+            elif solution.S < _NEAR * best.S or growth.is_stalled(solution):
+                converged = growth.converge(solution, _CLOSE)
+                if converged.cost < (1 - _GAIN) * best.cost:
+                    best = cheapest(growth.converge(converged), best)
         return Outcome(best, [each for each in tried if each.S >= best.S], stop)
     best = growth.polish(best)
     tried.append(best)
