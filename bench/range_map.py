@@ -16,7 +16,7 @@ SEEDS = 5
 def compare(name: str, pairs: int = 3, steps: int = 70, **options: Any) -> list[object]:
     gold = df.load("main/Au/Johnson")
     maps, scan_seconds, scratch_seconds = [], 0.0, 0.0
-    scratch = np.full((len(gold), len(gold)), np.nan)
+    scratch = np.full((min(steps, len(gold)),) * 2, np.nan)
     for seed in range(SEEDS):  # scans and shares of the fits take turns, so noise hits both
         scan, spent = common.timed(
             df.scan, gold, 1, pairs, limits="both", steps=steps, seed=seed, **options
