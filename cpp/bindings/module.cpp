@@ -74,6 +74,16 @@ py::tuple find_departure(const Array<Complex>& index, const Array<double>& energ
   return py::make_tuple(line, is_far);
 }
 
+// The ends and the widest gap of each, however long it is.
+py::list find_clusters(const Array<double>& energy) {
+  py::list found;
+  const auto size = static_cast<std::size_t>(energy.size());
+  for (const auto& each : drudefit::detail::clusters_of(energy.data(), size, HUGE_VAL)) {
+    found.append(py::make_tuple(each.low, each.high, each.gap));
+  }
+  return found;
+}
+
 Array<double> fit_nonnegative(const Array<double>& rows, const Array<double>& target,
                               double enough) {
   if (rows.ndim() != 2 || rows.shape(1) != target.size()) {
@@ -145,6 +155,7 @@ PYBIND11_MODULE(DRUDEFIT_MODULE, module) {
   module.def("pole_rounding", pole_rounding);
   module.def("suspects", find_suspects);
   module.def("departure", find_departure);
+  module.def("clusters", find_clusters);
   module.def("fit_nonnegative", fit_nonnegative, "rows"_a, "target"_a, "enough"_a);
 
   bind_stepping(module);

@@ -21,6 +21,7 @@ from ..search.thinning import Thinner
 from ..spectrum import Spectrum, interleaved_errors
 
 _POINTS = 200  # longer spectra are averaged down to about this many
+_MOST_IN_A_CLUSTER = 40  # positions of lines; in a longer one those on the samples will do
 _BEYOND = 1 + np.geomspace(0.002, 100, 20)  # factors past either end of the data
 
 
@@ -83,6 +84,11 @@ def _lorentz_lines(w: Real) -> Complex:
     for width_in_gaps, stride in ((0.75, 1), (1.5, 1), (3, 1), (8, 4), (20, 10)):
         centres.append(w[::stride])
         widths.append(width_in_gaps * gaps[::stride])
+    for low, high, gap in compiled.clusters(w):
+        places = np.arange(low, high, gap / 4)[:_MOST_IN_A_CLUSTER]
+        for width_in_gaps in (0.75, 1.5, 3):
+            centres.append(places)
+            widths.append(np.full(len(places), width_in_gaps * gap))
     outside = np.concatenate((w[0] / _BEYOND, w[-1] * _BEYOND))
     spread = np.geomspace(w[0] / 3, w[-1] * 3, 24)
     for places, shares in ((outside, (0, 0.05)), (spread, (0.3, 1, 3, 30))):

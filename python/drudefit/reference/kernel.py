@@ -46,7 +46,7 @@ class NumpyKernel:
             self._targets.append((data.eps - (self._constraints.eps_inf or 0)).view(float) * scale)
             self._floor += 1e-28 * np.sum((data.eps.view(float) * scale) ** 2)
         self._sections = Sections(self._counts, self._constraints)
-        self._spacing = penalty.Spacing(np.sort(np.concatenate(self._energies)))
+        self._spacing = penalty.Spacing(self._energies)
 
     def __call__(self, x: ArrayLike, grad: Real | None = None) -> float:
         sections = self._sections.place(x)

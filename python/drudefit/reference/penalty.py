@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -14,13 +14,15 @@ from ..options import Penalty
 from .sections import Sections
 
 _CELLS = 128
+_CLUSTER_CELLS, _CLUSTER_APART, _MARGIN = 6, 6, 2
 _HEADROOM, _PRICE, _ONSET, _APART = 1.15, 0.5, 0.1, 0.02
 
 
 class Spacing:
     """A smooth upper envelope of the gaps between samples."""
 
-    def __init__(self, energy: Real) -> None:
+    def __init__(self, energies: Sequence[Real]) -> None:
+        energy = np.sort(np.concatenate(energies))
         self.low, self.high = energy[0], energy[-1]
         gaps = np.diff(energy, append=self.high)
         self.largest = gaps.max()
@@ -31,15 +33,43 @@ class Spacing:
         widest = np.maximum(np.maximum.reduceat(gaps, first[:-1]), gaps[first[1:]])
         padded = np.pad(np.maximum(widest, 1e-9 * self.low), 2, mode="edge")
         self._knots = np.log(np.max((padded[:-2], padded[1:-1], padded[2:]), axis=0))
+        longest = math.exp(_CLUSTER_CELLS * self._cell)
+        self._clusters = list(_clusters(max(energies, key=len).tolist(), longest))
 
     def at(self, w: Real) -> tuple[Real, Real]:
         """log(gap) and its slope with respect to log ω."""
+        log_gap, slope = self._envelope(w)
+        for low, high, gap in self._clusters:
+            t = ((w - w.clip(low, high)) / (_MARGIN * gap)).clip(-1, 1)
+            share, depth = t**2 * (3 - 2 * abs(t)), log_gap - math.log(gap)
+            slope = share * slope + 6 * t * (1 - abs(t)) * w / (_MARGIN * gap) * depth
+            log_gap = log_gap - (1 - share) * depth
+        return log_gap, slope
+
+    def _envelope(self, w: Real) -> tuple[Real, Real]:
         position = (np.log(w / self.low) / self._cell).clip(0, _CELLS)
         cell = np.minimum(position.astype(int), _CELLS - 1)
         t, (left, middle, right) = position - cell, self._knots[cell + np.arange(3)[:, None]]
         rise, bend = middle - left, right - 2 * middle + left
         slope = (rise + t * bend) / self._cell * ((w > self.low) & (w < self.high))
         return (left + middle) / 2 + t * (rise + t * bend / 2), slope
+
+
+def _clusters(energy: list[float], longest: float) -> Iterator[tuple[float, float, float]]:
+    """The ends and the widest gap of each: see detail/clusters.hpp."""
+    gaps, taken = np.diff(energy).tolist(), 0
+    for first in range(1, len(energy) - 3):
+        if first <= taken:
+            continue
+        widest = gaps[first]
+        for last in range(first + 2, len(energy) - 1):
+            widest = max(widest, gaps[last - 1])
+            if _CLUSTER_APART * widest > gaps[first - 1] or energy[last] > longest * energy[first]:
+                break
+            if gaps[last] >= _CLUSTER_APART * widest > 0:
+                yield energy[first], energy[last], widest
+                taken = last
+                break
 
 
 class _Terms(NamedTuple):

@@ -1,4 +1,4 @@
-"""A line narrower than the sampling, located from the samples around it."""
+"""Lines that a blind start would miss: narrower than the sampling, or in a cluster of samples."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..core.coordinates import Pair
+from ..core.native import compiled
 from ..spectrum import Spectrum
 
 _MOST_LINES = 8
@@ -27,6 +28,18 @@ def narrow_lines(data: Spectrum) -> list[Pair]:
     strongest = peaks[np.argsort(-weighted[peaks])[:_MOST_LINES]] + 1
     poles = [narrow_line_at(data, row) for row in strongest.tolist()]
     return [(abs(pole), max(2 * abs(pole.imag), 1e-7 * abs(pole))) for pole in poles if pole]
+
+
+def clustered_lines(data: Spectrum) -> list[Pair]:
+    """A line for each short stretch that is finely sampled, the strongest first."""
+    found = []
+    for low, high, gap in compiled.clusters(data.energy):
+        rows = slice(data.energy.searchsorted(low), data.energy.searchsorted(high, "right"))
+        eps, energy = data.eps[rows], data.energy[rows]
+        strength = abs(eps - eps.mean()).max() / data.error_real[rows].min()
+        core = energy[eps.imag >= (eps.imag.min() + eps.imag.max()) / 2]
+        found.append((strength, float(core.mean()), float(core[-1] - core[0]) + 2 * gap))
+    return [(frequency, width) for _, frequency, width in sorted(found)[::-1][:_MOST_LINES]]
 
 
 def missing(lines: Sequence[Pair], pairs: Sequence[Pair]) -> list[Pair]:

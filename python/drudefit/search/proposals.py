@@ -11,7 +11,7 @@ from ..core.constraints import Counts
 from ..core.coordinates import Pair, Poles
 from ..options import Penalty
 from .descent import ROUGH, Descender
-from .narrow import missing, narrow_lines
+from .narrow import clustered_lines, missing, narrow_lines
 from .starts import Starts
 
 # Above this order one more real pole matters little and descents are dear, so growth is by pairs.
@@ -49,7 +49,8 @@ class Proposals:
 
     @lazy
     def _narrow_lines(self) -> list[Pair]:
-        return [line for data in self._full.spectra for line in narrow_lines(data)]
+        finders = narrow_lines, clustered_lines
+        return [line for find in finders for data in self._full.spectra for line in find(data)]
 
     @lazy
     def _unpenalised(self) -> Descender:

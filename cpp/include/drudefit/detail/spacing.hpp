@@ -6,15 +6,19 @@
 #include <cmath>
 #include <vector>
 
+#include "clusters.hpp"
+
 namespace drudefit::detail {
 
 class Spacing {
  public:
-  // `energy` is ascending.
-  explicit Spacing(const std::vector<double>& energy)
+  // `energy` is ascending. Of several spectra it holds all, and then `longest` is one of them:
+  // grids that nearly coincide would look like clusters.
+  Spacing(const std::vector<double>& energy, const double* longest, std::size_t size)
       : low_(energy.front()),
         high_(energy.back()),
-        cell_(std::max(std::log(high_ / low_), 1e-9) / kCells) {
+        cell_(std::max(std::log(high_ / low_), 1e-9) / kCells),
+        clusters_(clusters_of(longest, size, std::exp(kClusterCells * cell_))) {
     // The widest gap that overlaps each cell of a logarithmic grid.
     std::array<double, kCells> widest;
     const double ratio = std::exp(cell_);
@@ -49,8 +53,28 @@ class Spacing {
     double log_gap, slope;  // slope is with respect to log w
   };
 
-  // A quadratic B-spline, constant outside the data.
+  // The envelope is too coarse to see a cluster, so it dips to that cluster's gap.
   Local at(double w) const {
+    const Local coarse = envelope(w);
+    const auto near = std::partition_point(clusters_.begin(), clusters_.end(), [&](auto& each) {
+      return each.high + kMargin * each.gap <= w;
+    });
+    if (near == clusters_.end()) return coarse;
+    const double margin = kMargin * near->gap;
+    const double t = (w - std::clamp(w, near->low, near->high)) / margin, away = std::abs(t);
+    if (away >= 1) return coarse;
+    const double share = away * away * (3 - 2 * away), fine = std::log(near->gap);
+    const double depth = coarse.log_gap - fine;
+    return {fine + share * depth, share * coarse.slope + 6 * t * (1 - away) * w / margin * depth};
+  }
+
+ private:
+  static constexpr int kCells = 128;
+  static constexpr double kClusterCells = 6;  // the envelope follows a longer run by itself
+  static constexpr double kMargin = 2;        // a dip ends this many gaps outside its cluster
+
+  // A quadratic B-spline, constant outside the data.
+  Local envelope(double w) const {
     const double position = std::clamp(std::log(w / low_) / cell_, 0.0, double{kCells});
     const int cell = std::min(static_cast<int>(position), kCells - 1);
     const double t = position - cell, *k = &knots_[static_cast<std::size_t>(cell)];
@@ -59,9 +83,8 @@ class Spacing {
     return {(k[0] + k[1]) / 2 + t * (rise + t * bend / 2), inside ? (rise + t * bend) / cell_ : 0};
   }
 
- private:
-  static constexpr int kCells = 128;
   double low_, high_, cell_, largest_ = 0;
+  std::vector<Cluster> clusters_;
   std::array<double, kCells + 2> knots_;
 };
 
