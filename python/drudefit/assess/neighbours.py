@@ -93,7 +93,7 @@ class Neighbourhoods:
         if not (values > 0).all():
             return False
         rates = np.diff(np.log(values)) / np.diff(rows)
-        return bool((np.median(abs(np.diff(rates)), axis=1) < _STEADY).all())
+        return all(statistics.median(part) < _STEADY for part in abs(np.diff(rates)).tolist())
 
     def _continues_eps(self, row: int, pair: list[int]) -> bool:
         """Where ε passes through zero, n and k turn a corner although ε is straight."""
@@ -119,11 +119,12 @@ class Neighbourhoods:
         near = others[:_NEIGHBOURS]
         rows = [*near, run[0]]
         powers = np.vander(_offsets(self._data, run, rows), 4)
-        influence = powers @ np.linalg.pinv(powers[:-1])
+        influence = np.linalg.lstsq(powers[:-1].T, powers.T)[0].T
         off = abs(self._values[:, rows] - self._values[:, near] @ influence.T)
         scatter = np.sqrt((off[:, :-1] ** 2).sum(axis=1) / (len(near) - 4))
         # A few neighbours may lie on a cubic by chance, however noisy the data are.
-        noise = np.median(abs(np.diff(self._values[:, sorted(others)], 2)), axis=1) / 2
+        bends = abs(np.diff(self._values[:, sorted(others)], 2)).tolist()
+        noise = [statistics.median(part) / 2 for part in bends]
         error = np.maximum(np.maximum(scatter, noise), 0.2 * scatter.max() + 1e-15)
         leverage = max(float(np.linalg.norm(influence[-1])), 1)
         return np.asarray(off[:, -1] / (error * leverage))
@@ -157,5 +158,5 @@ def is_a_line(data: Spectrum, run: range, near: list[int]) -> bool:
 
 def _offsets(data: Spectrum, run: range, rows: list[int]) -> Real:
     """From the middle of the run, in the logarithm of the energy, scaled to at most 1."""
-    x = np.log(data.energy[rows] / data.energy[run].mean())
+    x = np.log(data.energy[rows] / statistics.fmean(map(data.energy.item, run)))
     return np.asarray(x / abs(x).max())
