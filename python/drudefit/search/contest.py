@@ -19,7 +19,11 @@ _PARAMETER_PRICE = 4e-3
 
 
 class Contest:
-    def __init__(self, descender: Descender, starts: Starts, most_parameters: float) -> None:
+    def __init__(
+        self, descender: Descender, starts: Starts, most_parameters: float, slack: float = 0
+    ) -> None:
+        """A descent goes on while it may end within `slack` of the best value."""
+        self._slack = slack
         self._most_parameters = most_parameters
         self._descender = descender
         self.starts = starts
@@ -48,7 +52,8 @@ class Contest:
             if parameters > self._most_parameters:
                 continue
             price = _PARAMETER_PRICE * parameters
-            self._record(self._descender.explore(start, self._best_score - price, scout), price)
+            rival = self._best_score - price + self._slack
+            self._record(self._descender.explore(start, rival, scout), price)
         return self._best_score < before - _SAME
 
     def resume(self, poles: Poles) -> None:
@@ -94,16 +99,20 @@ class Contest:
     def _variation(self, attempt: int) -> tuple[Poles, bool]:
         """A start for a small model, and whether L-BFGS is to scout it."""
         best, starts = self.winner.poles, self.starts
-        if not best.pairs or attempt % 3 == 1:
-            return starts.everything(best.counts), attempt % 6 == 1
-        if attempt % 3 == 2:
+        turn = attempt % 5
+        if not best.pairs or turn < 2:
+            return starts.everything(best.counts), turn == 1
+        if turn == 2:
             return self._trimmed(best.with_pairs(self._new_pair()), len(best.pairs)), False
-        return starts.vary(best), False
+        if turn == 3:
+            return starts.vary(best, 2), False
+        others = self.ranking[1:3] or [best]
+        return starts.vary(others[attempt % len(others)]), False
 
     def _exchange(self, attempt: int) -> tuple[Poles, bool]:
         """The same for a large one, where a random start has no chance. Runners-up get turns."""
         base, starts = self.winner.poles, self.starts
-        if attempt % 5 in (1, 3) and (others := self.ranking[1:4]):
+        if attempt % 5 in (1, 3) and (others := self.ranking[1:7]):
             base = others[attempt // 5 % len(others)]
         if attempt % 6 == 0:
             return starts.vary(base), False
@@ -117,8 +126,9 @@ class Contest:
         return self._trimmed(larger, len(base.pairs)), False
 
     def _trimmed(self, larger: Poles, count: int) -> Poles:
-        """After a short descent, without the pairs that are missed least."""
-        poles = self._descender.explore(larger, -math.inf).poles
+        """After a descent, a short one if there is no slack, without the pairs missed least."""
+        rival = self._best_score + self._slack if self._slack else -math.inf
+        poles = self._descender.explore(larger, rival).poles
         while len(poles.pairs) > count:
             smaller = (poles.without_pairs(index) for index in range(len(poles.pairs)))
             poles = min(smaller, key=self._descender.value)

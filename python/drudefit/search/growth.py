@@ -21,6 +21,8 @@ from .thinning import Thinner
 
 _DEGENERATE = 1.02  # a model whose S is this many times a smaller one's has broken down
 _BLUR = 0.1  # in log(Ẽζ)
+# Large models descend along flat valleys, where a start that lags at first often wins in the end.
+_SLACK = 0.3  # in log(Ẽζ)
 _PAST_A_PLATEAU = 1e-6  # a tolerance
 _MEDIUM_POINTS = 2000  # a very long spectrum is approached through a copy of this length
 
@@ -36,7 +38,7 @@ def _patience(order: int, thorough: bool) -> int:
     if order % 2:
         return pairs if thorough and order < SMALL else 0
     if order > SMALL:
-        return 16 if thorough else 1
+        return 24 if thorough else 1
     return min(4 * pairs, 16) if thorough else min(pairs - 1, 3)
 
 
@@ -99,6 +101,7 @@ class Growth:
         """
         parent: Solution | None = self._finisher.constant
         odd: Poles | None = None
+        runners_up: list[Poles] = []
         plainer = self._plainer.by_order(limit, thorough) if self._plainer else iter(())
         rivals = (each for each in plainer if each.order and each.order % 2 == 0)
         # With real weights, a misplaced pair gets none, so a return to the winner says little.
@@ -121,12 +124,15 @@ class Growth:
                     yield solution
             if order > limit:
                 return
-            contest = self._contest(coarse, present)
+            is_deep = thorough and order >= SMALL
+            contest = self._contest(coarse, present, slack=_SLACK if is_deep else 0)
             contest.enter(self._proposals.even(parent.poles, odd, contest.starts))
+            contest.enter(self._proposals.grown(runners_up, contest.starts))
             rival = next(rivals, None)
             if rival:
                 contest.resume(rival.poles)
             contest.shake(self._proposals.tries(_patience(order, thorough)), True, brisk)
+            runners_up = contest.ranking[1:] if is_deep else []
             # Large minima lie close, and on all the data a runner-up may have the lower S.
             finalists = 3 if thorough and order > SMALL else 1
             parent = self._finisher.no_worse_than(
@@ -184,10 +190,12 @@ class Growth:
     def _on(self, coarse: Descender, solution: Solution | None) -> Solution | None:
         return coarse.solve(solution.poles) if solution and coarse is not self._full else solution
 
-    def _contest(self, coarse: Descender, present: Solution | None, given: bool = False) -> Contest:
+    def _contest(
+        self, coarse: Descender, present: Solution | None, given: bool = False, slack: float = 0
+    ) -> Contest:
         """Unless its counts are `given`, a model has no more parameters than there are values."""
         most = math.inf if given else self._constraints.values([max(self._full.spectra, key=len)])
-        return Contest(coarse, Starts(coarse, present, self._rng), most)
+        return Contest(coarse, Starts(coarse, present, self._rng), most, slack)
 
     @lazy
     def _rng(self) -> random.Random:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -42,7 +42,22 @@ def clustered_lines(data: Spectrum) -> list[Pair]:
     return [(frequency, width) for _, frequency, width in sorted(found)[::-1][:_MOST_LINES]]
 
 
-def missing(lines: Sequence[Pair], pairs: Sequence[Pair]) -> list[Pair]:
+def with_a_line_more(pairs: tuple[Pair, ...], lines: Sequence[Pair]) -> Iterator[tuple[Pair, ...]]:
+    """The pairs and one of the lines; and once more, with lines for pairs that only blur them."""
+    missing = _missing(lines, pairs)
+    for line in missing[:2]:
+        yield (*pairs, line)
+    kept = [
+        (w0, gamma)
+        for w0, gamma in pairs
+        if not any(abs(w0 - frequency) < gamma for frequency, _ in missing)
+    ]
+    wanted = len(pairs) + 1 - len(kept)
+    if 1 < wanted <= len(missing):
+        yield (*kept, *missing[:wanted])
+
+
+def _missing(lines: Sequence[Pair], pairs: Sequence[Pair]) -> list[Pair]:
     """The lines that none of the pairs is already on."""
     return [
         (frequency, width)

@@ -4,18 +4,19 @@ from __future__ import annotations
 
 import math
 import random
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from ..base.lazy import lazy
 from ..core.constraints import Counts
 from ..core.coordinates import Pair, Poles
 from ..options import Penalty
 from .descent import ROUGH, Descender
-from .narrow import clustered_lines, missing, narrow_lines
+from .narrow import clustered_lines, narrow_lines, with_a_line_more
 from .starts import Starts
 
 # Above this order one more real pole matters little and descents are dear, so growth is by pairs.
 SMALL = 12
+_RUNNERS_UP = 10
 
 
 class Proposals:
@@ -41,9 +42,9 @@ class Proposals:
         """A pair more, where the data call for one that a blind start would not find."""
         if self._constraints.is_lossless:
             return
-        for pair in missing(self._narrow_lines, poles.pairs)[:2]:
+        for pairs in with_a_line_more(poles.pairs, self._narrow_lines):
             # Until the other poles have settled, the penalty would widen such a line and lose it.
-            yield self._unpenalised.refine(poles.with_pairs(pair), ROUGH).poles
+            yield self._unpenalised.refine(poles._replace(pairs=pairs), ROUGH).poles
         if not self._constraints.is_general:
             yield from map(poles.with_pairs, starts.promising(self.tries(2)))
 
@@ -98,3 +99,9 @@ class Proposals:
             yield odd._replace(debye=odd.debye[1:]).with_pairs(starts.peak())
         elif odd and odd.ohm:
             yield odd._replace(ohm=False, drude=(starts.debye(),))
+
+    def grown(self, runners_up: Sequence[Poles], starts: Starts) -> Iterator[Poles]:
+        """A pair more than the best of these: the best model need not grow from the last best."""
+        for poles in runners_up[: self.tries(_RUNNERS_UP)]:
+            yield poles.with_pairs(starts.random())
+            yield poles.with_pairs(starts.peak())
