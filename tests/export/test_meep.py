@@ -268,6 +268,12 @@ def test_a_fit_for_a_grid_is_stable_there_and_on_finer_ones(source, resolution, 
     assert run("closed_box", [{"text": text, "resolution": resolution, "steps": 8000}])[0] < 3
 
 
+@pytest.mark.parametrize("seed", [3, 6, 7])
+def test_terms_that_cancel_have_no_gain_just_beside_the_fitted_step(seed):
+    result = on_grid("main/TiO2/Jolivet-anatase", 300, 800, resolution=20, seed=seed)
+    assert min(least_stepped_loss(result.model, each) for each in np.linspace(20, 22, 9)) > -1e-9
+
+
 def least_stepped_loss(model, resolution):
     """The least ε″/|ε| that Meep's centred differences give, up to the highest frequency."""
     step = 0.5 / resolution * 2 * math.pi / EV_UM  # in 1/eV

@@ -197,8 +197,8 @@ class Objective {
       oscillators.push_back(
           {s.w0, s.width, detail::weight(weights, s.a), detail::weight(weights, s.b)});
     }
-    for (int step = 1; step <= detail::kProvedSteps; ++step) {
-      const double warp = step / (detail::kProvedSteps * detail::square(options_.grid->nyquist));
+    const double longest = 1 / detail::square(options_.grid->nyquist);
+    for (const double warp : detail::warps_to_prove(longest, accuracy.warps)) {
       const bool is_new = std::count(accuracy.warps.begin(), accuracy.warps.end(), warp) == 0;
       if (watch(detail::stepped_gain_bands(oscillators, warp)) && is_new)
         accuracy.warps.push_back(warp);

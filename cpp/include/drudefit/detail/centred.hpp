@@ -93,8 +93,21 @@ inline std::vector<Band> stepped_gain_bands(const std::vector<Oscillator>& oscil
   return bands;
 }
 
-// The steps at which a model for a grid is proved, as shares of its warp. The loss is nearly linear
-// in the warp, and the proof for no stepping closes the range.
-inline constexpr int kProvedSteps = 12;
+// The steps at which a model for a grid is proved; the proof for no stepping closes the range. They
+// are even up to `longest`, and close beside those at which the loss is imposed: where it touches
+// zero at one step, it can dip below at the next.
+inline std::vector<double> warps_to_prove(double longest, std::vector<double> imposed) {
+  constexpr int kSteps = 12;
+  std::vector<double> warps;
+  for (int step = 1; step <= kSteps; ++step) warps.push_back(longest * step / kSteps);
+  imposed.insert(imposed.end(), {0, longest});
+  for (const double beside : imposed) {
+    for (const double share : {-1. / 2, -1. / 8, -1. / 32, 1. / 32, 1. / 8, 1. / 2}) {
+      const double warp = beside + share * longest / kSteps;
+      if (warp > 0 && warp < longest) warps.push_back(warp);
+    }
+  }
+  return warps;
+}
 
 }  // namespace drudefit::detail
