@@ -101,9 +101,9 @@ def main() -> None:
                 )[:3],
                 f"{np.median(speed_ups):.2f}",
             ],
-            row("`start=` on 141 points", *turns(25, from_start, True), 1e6, "µs"),
+            row("`start=` on 141 points", *turns(25, from_start, True), 1e3, "ms"),
             row(
-                "the same, with the warnings left unread", *turns(25, from_start, False), 1e6, "µs"
+                "the same, with the warnings left unread", *turns(25, from_start, False), 1e3, "ms"
             ),
         ]
         (S, ours), (their_S, theirs) = turns(5, long_fit, 1)
