@@ -1,8 +1,19 @@
+import json
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import drudefit as df
-from cases import METAL, formula, load, misfit, rows_of, sampled
+from cases import DATA, METAL, formula, load, misfit, rows_of, sampled
+from drudefit.base.progress import no_progress
+from drudefit.core.coordinates import Poles
+from drudefit.options import Options
+from drudefit.search.growth import Growth
+from drudefit.search.order import choose
+from drudefit.search.solution import cheapest
 
 
 @pytest.mark.parametrize("error_bars", [False, True])
@@ -99,3 +110,45 @@ def test_a_pole_far_below_the_data_is_raised_and_not_given_up(seed):
 def test_a_smaller_model_that_stopped_on_a_plateau_is_not_lost():
     data = df.load("other/biodisel/Wang-60C")
     assert df.fit(data, max_order=8).S <= 1.02 * df.fit(data, max_order=7).S
+
+
+def test_what_a_lower_limit_gains_in_its_last_descent_is_kept(monkeypatch):
+    # Where rough descents of order 18 and 19 end. The first then falls from S = 0.0058 to 0.00032.
+    series = json.loads((DATA / "titanium_plateau.json").read_text())
+
+    def by_order(growth, limit, thorough):
+        yield growth._full.solve(Poles())
+        for drude, pairs, debye, ohm in series[: limit - 17]:
+            yield growth._full.solve(
+                Poles(tuple(drude), tuple(map(tuple, pairs)), tuple(debye), ohm)
+            )
+
+    monkeypatch.setattr(Growth, "by_order", by_order)
+    lower, higher = (df.fit(load("main/Ti/Werner"), max_order=limit) for limit in (18, 19))
+    assert higher.S <= 1.02 * lower.S
+
+
+PRICES = st.sampled_from([1, 1.5, 5])  # of a sound model, one that wavers, and one that rings
+
+
+@settings(max_examples=300)
+@given(st.lists(st.tuples(st.floats(0.3, 1.1), PRICES, st.floats(0.05, 1), PRICES), max_size=6))
+def test_no_gain_or_flaw_of_convergence_makes_a_higher_limit_worse(steps):
+    series = [SimpleNamespace(order=0, S=1.0, cost=1.0, spectra=[load("main/Au/Johnson")])]
+    series[0].end = series[0]
+    for size, (step, price, gain, end_price) in enumerate(steps, 8):
+        S = series[-1].S * step
+        rough = SimpleNamespace(order=size, S=S, cost=S * price)
+        end = SimpleNamespace(order=size, S=S * gain, cost=S * gain * end_price)
+        rough.end = cheapest(end, rough)
+        series.append(rough)
+    growth = SimpleNamespace(
+        by_order=lambda limit, thorough: (each for each in series if each.order <= limit),
+        converge=lambda rough: rough.end,
+        may_get_below=lambda rough, S: rough.end.S < S,
+    )
+    misfits = [
+        choose(growth, Options.from_keywords({"max_order": limit}), no_progress).best.S
+        for limit in range(7, 14)
+    ]
+    assert (misfits <= 1.02 * np.minimum.accumulate(misfits)).all()

@@ -23,7 +23,6 @@ _DEGENERATE = 1.02  # a model whose S is this many times a smaller one's has bro
 _BLUR = 0.1  # in log(Ẽζ)
 # Large models descend along flat valleys, where a start that lags at first often wins in the end.
 _SLACK = 0.3  # in log(Ẽζ)
-_PAST_A_PLATEAU = 1e-6  # a tolerance
 _MEDIUM_POINTS = 2000  # a very long spectrum is approached through a copy of this length
 
 
@@ -158,14 +157,16 @@ class Growth:
         contest.shake(self._proposals.tries(patience), swap_terms=True)
         return cheapest(self._finisher.finish(contest.ranking, FINE), solution)
 
-    def converge(self, solution: Solution, tolerance: float = FINE) -> Solution:
+    def converge(self, solution: Solution) -> Solution:
         """The same minimum, to full accuracy."""
-        return cheapest(self._finisher.finish([solution.poles], tolerance), solution)
+        return cheapest(self._finisher.finish([solution.poles], FINE), solution)
 
-    def is_stalled(self, solution: Solution) -> bool:
-        """Whether its rough descent stopped on a plateau, well short of a minimum."""
-        before = self._medium.value(solution.poles)
-        return self._medium.refine(solution.poles, _PAST_A_PLATEAU).value < before - _BLUR
+    def may_get_below(self, solution: Solution, S: float) -> bool:
+        """Whether `converge` may take it below this S, at a fraction of the cost."""
+        if solution.S < S:
+            return True
+        descended = self._full.solve(self._medium.refine(solution.poles, FINE).poles)
+        return descended is not None and descended.S < S
 
     def _coarse(self, present: Solution | None, order: int) -> Descender:
         """The data thinned, least of all where the present model misses them."""

@@ -9,7 +9,7 @@ from ..options import Options
 from ..spectrum import have_error_bars
 from .growth import Growth
 from .misfit import looks_like_noise, sign_runs, size_of
-from .solution import Outcome, Solution, cheapest
+from .solution import Outcome, Solution
 
 DEFAULT_MAX_ORDER = 40
 # Fractions of the S of a constant ε: at the first the fit is good enough for any solver; above
@@ -17,8 +17,10 @@ DEFAULT_MAX_ORDER = 40
 _GOOD_ENOUGH, _POOR = 1e-3, 0.1
 _GAIN = 1e-4  # the least fraction by which a larger model must be better
 _NEAR = 1.1  # a roughly converged S may be this many times too high
-_RIVAL = 1.5  # or this many, if its descent stopped on a plateau
-_CLOSE = 1e-6  # a tolerance that is enough to rank such models
+# If its descent stopped on a plateau, it may be this many times too high below the order given,
+# and any number of times from there on.
+_STALLED, _LONG_PLATEAUS = 1.5, 8
+_SHORT = 1.01  # and this many after a full descent on thinned data
 _DOUBT = 800  # independent values, at which a pair must remove 3% of E
 # How many further poles may fail to help before growth ends.
 _LOOK_AHEAD, _TARGET_LOOK_AHEAD = 4, 8
@@ -45,20 +47,29 @@ def choose(growth: Growth, options: Options, progress: Progress) -> Outcome:
         tried.append(solution)
 
     if not options.automatic:
-        # A smaller model may gain more by converging than the best one does.
-        for solution in [each for each in tried if each is best or each.cost < _RIVAL * best.cost]:
-            if solution is best:
-                best = cheapest(growth.converge(best), best)
-            elif solution.S < _NEAR * best.S or growth.is_stalled(solution):
-                converged = growth.converge(solution, _CLOSE)
-                if converged.cost < (1 - _GAIN) * best.cost:
-                    best = cheapest(growth.converge(converged), best)
+        best = _best_when_converged(growth, best, tried)
         return Outcome(best, [each for each in tried if each.S >= best.S], stop)
     best = growth.polish(best)
     tried.append(best)
     if not best.constraints.is_lossless:
         best = _as_conductor(growth, best, constant.S)
     return Outcome(best, tried, stop)
+
+
+def _best_when_converged(growth: Growth, rough: Solution, tried: list[Solution]) -> Solution:
+    """The least S of all that converge to less than the cost of the models before them.
+
+    Which those are does not depend on the limit, so no lower limit could have ended better.
+    """
+    best, least_cost = growth.converge(rough), math.inf
+    for solution in tried:
+        is_rival = solution.order >= _LONG_PLATEAUS or solution.S < _STALLED * best.S
+        if is_rival and solution is not rough and growth.may_get_below(solution, _SHORT * best.S):
+            converged = growth.converge(solution)
+            if converged.S < (1 - _GAIN) * best.S and converged.cost < (1 - _GAIN) * least_cost:
+                best = converged
+        least_cost = min(least_cost, solution.cost)
+    return best
 
 
 def _is_better(new: Solution, best: Solution, tried: list[Solution], options: Options) -> bool:
