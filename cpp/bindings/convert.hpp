@@ -5,6 +5,7 @@
 #include <pybind11/numpy.h>
 #include <pybind11/pybind11.h>
 
+#include <drudefit/detail/samples.hpp>
 #include <drudefit/model.hpp>
 
 namespace py = pybind11;
@@ -25,6 +26,16 @@ Array<T> to_array(const std::vector<T>& values) {
   Array<T> array(static_cast<py::ssize_t>(values.size()));
   std::copy(values.begin(), values.end(), array.mutable_data());
   return array;
+}
+
+// They point into the arrays.
+inline drudefit::detail::Columns to_columns(const Array<double>& energy, const Array<Complex>& eps,
+                                            const Array<double>& real, const Array<double>& imag) {
+  const auto size = energy.size();
+  if (size == 0 || eps.size() != size || real.size() != size || imag.size() != size) {
+    throw py::value_error("the columns of a spectrum must have one length, above zero");
+  }
+  return {energy.data(), eps.data(), real.data(), imag.data(), static_cast<std::size_t>(size)};
 }
 
 // From the arguments of Python's Model.

@@ -26,13 +26,8 @@ inline drudefit::detail::DataSet make_data_set(const py::sequence& spectra,
     const Array<double> energy(spectrum.attr("energy")), real(spectrum.attr("error_real")),
         imag(spectrum.attr("error_imag"));
     const Array<Complex> eps(spectrum.attr("eps"));
-    const auto size = energy.size();
-    if (size == 0 || eps.size() != size || real.size() != size || imag.size() != size) {
-      throw py::value_error("the columns of a spectrum must have one length, above zero");
-    }
     held.insert(held.end(), {energy, real, imag, eps});
-    all.push_back(
-        {energy.data(), eps.data(), real.data(), imag.data(), static_cast<std::size_t>(size)});
+    all.push_back(to_columns(energy, eps, real, imag));
   }
   drudefit::detail::DataSet data(all, eps_inf);
   data.runner = on_threads(threads);

@@ -4,11 +4,10 @@
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 
-#include <drudefit/detail/departure.hpp>
+#include <drudefit/detail/neighbourhoods.hpp>
 #include <drudefit/detail/nonnegative.hpp>
 #include <drudefit/detail/ringing.hpp>
 #include <drudefit/detail/rounding.hpp>
-#include <drudefit/detail/suspects.hpp>
 #include <drudefit/drudefit.hpp>
 
 #include "convert.hpp"
@@ -55,23 +54,14 @@ double pole_rounding(const py::dict& model, const Array<double>& energy, const A
                                          static_cast<std::size_t>(energy.size()), stride, sharpest);
 }
 
-std::vector<std::ptrdiff_t> find_suspects(const Array<Complex>& index, const Array<double>& least,
-                                          double slip_share) {
-  if (index.size() != least.size() || index.size() < 3) throw py::value_error("too few rows");
-  return drudefit::detail::SuspectSearch(index.data(), least.data(), index.size(), slip_share)
-      .run();
-}
-
-py::tuple find_departure(const Array<Complex>& index, const Array<double>& energy, std::size_t row,
-                         const std::array<std::size_t, 4>& nearest, double steps,
-                         double steps_at_an_end) {
-  const auto size = static_cast<std::size_t>(std::min(index.size(), energy.size()));
-  if (std::max(row, *std::max_element(nearest.begin(), nearest.end())) >= size) {
-    throw py::value_error("no such rows");
-  }
-  const auto [line, is_far] = drudefit::detail::departure(index.data(), energy.data(), row, nearest,
-                                                          steps, steps_at_an_end);
-  return py::make_tuple(line, is_far);
+std::vector<std::ptrdiff_t> find_contradicted(const Array<double>& energy,
+                                              const Array<Complex>& eps,
+                                              const Array<double>& error_real,
+                                              const Array<double>& error_imag, double unit,
+                                              bool has_error_bars,
+                                              const std::vector<std::ptrdiff_t>& left_out) {
+  const auto data = to_columns(energy, eps, error_real, error_imag);
+  return drudefit::detail::Neighbourhoods(data, unit, has_error_bars).contradicted(left_out);
 }
 
 // The ends and the widest gap of each, however long it is.
@@ -147,14 +137,14 @@ py::class_<Callable> bind_callable(py::module_& module, const char* name) {
 
 PYBIND11_MODULE(DRUDEFIT_MODULE, module) {
   module.attr("LONG_SPECTRUM") = drudefit::detail::kLongSpectrum;
+  module.attr("FEWEST_ROWS") = drudefit::detail::Neighbourhoods::kFewestRows;
   module.def("cpu_features", cpu_features);
   module.def("vector_width", [] { return drudefit::detail::kLanes; });
   module.def("gain_bands", find_gain, "model"_a);
   module.def("has_stepped_gain", has_stepped_gain, "oscillators"_a, "nyquist"_a);
   module.def("bulges", find_bulges, "model"_a, "energy"_a, "eps"_a, "threshold"_a);
   module.def("pole_rounding", pole_rounding);
-  module.def("suspects", find_suspects);
-  module.def("departure", find_departure);
+  module.def("contradicted", find_contradicted);
   module.def("clusters", find_clusters);
   module.def("fit_nonnegative", fit_nonnegative, "rows"_a, "target"_a, "enough"_a);
 

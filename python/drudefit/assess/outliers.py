@@ -9,12 +9,12 @@ from __future__ import annotations
 import numpy as np
 
 from ..base.arrays import Complex
+from ..core.native import compiled
 from ..spectrum import Spectrum, without_rows
-from .neighbours import FEWEST_ROWS, Neighbourhoods, is_a_line, least_change, neighbours
+from .neighbours import contradicted, is_a_line, least_change, neighbours
 
 _LONGEST_RUN = 3  # of bad rows side by side
 _PEAK = 5  # times as tall as the rest of its run
-_MOST_SUSPECTS = 1000
 # By how much a residual must exceed the table's, and its neighbours'.
 _ABOVE_ALL, _ABOVE_NEAR = 8, 4
 
@@ -22,25 +22,9 @@ _ABOVE_ALL, _ABOVE_NEAR = 8, 4
 def outliers_of(data: Spectrum) -> tuple[int, ...]:
     """Their indices, ascending."""
     placeholders = _placeholders(data)
-    if len(data) < FEWEST_ROWS:
+    accused = contradicted(data, placeholders)
+    if not accused:
         return tuple(sorted(placeholders))
-    table = Neighbourhoods(data)
-    suspects = set(table.suspects()[:_MOST_SUSPECTS]) - placeholders
-    if not suspects:
-        return tuple(sorted(placeholders))
-    # Bad rows hide each other, so at first no suspect counts as a neighbour.
-    accused, cleared = suspects, set[int]()
-    while accused:
-        absent = accused | placeholders
-        sound = {row for row in accused if not table.stands_out(row, absent)}
-        if not sound:
-            break
-        accused, cleared = accused - sound, cleared | sound
-    # That may have left a bad row with too few neighbours to tell.
-    absent = accused | placeholders
-    crowded = (row for row in cleared if suspects & {row - 2, row - 1, row + 1, row + 2})
-    accused |= {row for row in crowded if table.stands_out(row, absent)}
-
     absent = accused | placeholders
     bad = [row for run in _runs(accused) if _may_be_bad(data, run, absent) for row in run]
     return tuple(sorted({*bad, *placeholders}))
@@ -49,7 +33,7 @@ def outliers_of(data: Spectrum) -> tuple[int, ...]:
 def with_lone_misses(data: Spectrum, known: tuple[int, ...], residual: Complex) -> tuple[int, ...]:
     """The `known` outliers, and rows that a fit without them misses far more than the others."""
     rest, size = without_rows(data, known), abs(residual)
-    if len(rest) < FEWEST_ROWS:
+    if len(rest) < compiled.FEWEST_ROWS:
         return known
     missed = np.hypot(residual.real * rest.error_real, residual.imag * rest.error_imag)
     is_large = (missed > least_change(rest)) & (size > _ABOVE_ALL * np.median(size))
@@ -66,7 +50,7 @@ def with_lone_misses(data: Spectrum, known: tuple[int, ...], residual: Complex) 
 
 def _placeholders(data: Spectrum) -> set[int]:
     """Rows of n = k = 0, unless a lossless ε passes through zero there."""
-    if data.eps.all():
+    if np.count_nonzero(data.eps) == len(data):
         return set()
     is_zero = data.eps == 0
     if np.count_nonzero(is_zero) >= len(data) / 2:

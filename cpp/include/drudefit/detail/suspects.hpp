@@ -1,5 +1,5 @@
 // Rows that leave the run of n or k by more than the rows further on do: a first, cheap screen for
-// outliers, which python/drudefit/assess/neighbours.py then judges one by one.
+// outliers, which neighbourhoods.hpp then judges one by one.
 #pragma once
 
 #include <algorithm>
