@@ -28,26 +28,74 @@ Array<T> to_array(const std::vector<T>& values) {
   return array;
 }
 
-// They point into the arrays.
-inline drudefit::detail::Columns to_columns(const Array<double>& energy, const Array<Complex>& eps,
-                                            const Array<double>& real, const Array<double>& imag) {
-  const auto size = energy.size();
-  if (size == 0 || eps.size() != size || real.size() != size || imag.size() != size) {
-    throw py::value_error("the columns of a spectrum must have one length, above zero");
-  }
-  return {energy.data(), eps.data(), real.data(), imag.data(), static_cast<std::size_t>(size)};
+// Python's names for the fields of a spectrum and of a model. Making a string for each look-up
+// would cost as much as the work that they are looked up for.
+struct Names {
+  py::handle energy = intern("energy"), eps = intern("eps"), error_real = intern("error_real"),
+             error_imag = intern("error_imag");
+  py::handle eps_inf = intern("eps_inf"), gamma = intern("gamma"),
+             sigma_drude = intern("sigma_drude"), poles = intern("poles"), sigma = intern("sigma"),
+             sigma_ohm = intern("sigma_ohm");
+
+  static py::handle intern(const char* name) { return PyUnicode_InternFromString(name); }
+};
+
+inline const Names& names() {
+  static const Names all;
+  return all;
 }
+
+// Quicker than the constructor, where nothing is to be converted.
+template <class T>
+Array<T> as_array(const py::object& values) {
+  return Array<T>::check_(values) ? py::reinterpret_borrow<Array<T>>(values) : Array<T>(values);
+}
+
+// Holds the arrays of Python's Spectrum.
+struct Table {
+  explicit Table(const py::object& spectrum)
+      : energy(as_array<double>(spectrum.attr(names().energy))),
+        real(as_array<double>(spectrum.attr(names().error_real))),
+        imag(as_array<double>(spectrum.attr(names().error_imag))),
+        eps(as_array<Complex>(spectrum.attr(names().eps))) {
+    const auto size = energy.size();
+    if (size == 0 || eps.size() != size || real.size() != size || imag.size() != size) {
+      throw py::value_error("the columns of a spectrum must have one length, above zero");
+    }
+  }
+
+  drudefit::detail::Columns columns() const {
+    return {energy.data(), eps.data(), real.data(), imag.data(),
+            static_cast<std::size_t>(eps.size())};
+  }
+
+  Array<double> energy, real, imag;
+  Array<Complex> eps;
+};
 
 // From the arguments of Python's Model.
 inline drudefit::Model to_model(const py::dict& parameters) {
-  const auto reals = [&](const char* name) { return to_vector(Array<double>(parameters[name])); };
-  const auto complexes = [&](const char* name) {
-    return to_vector(Array<Complex>(parameters[name]));
+  const auto reals = [&](py::handle name) { return to_vector(as_array<double>(parameters[name])); };
+  const auto complexes = [&](py::handle name) {
+    return to_vector(as_array<Complex>(parameters[name]));
   };
-  return {parameters["eps_inf"].cast<double>(),
-          reals("gamma"),
-          reals("sigma_drude"),
-          complexes("poles"),
-          complexes("sigma"),
-          parameters["sigma_ohm"].cast<double>()};
+  const Names& name = names();
+  return {parameters[name.eps_inf].cast<double>(),
+          reals(name.gamma),
+          reals(name.sigma_drude),
+          complexes(name.poles),
+          complexes(name.sigma),
+          parameters[name.sigma_ohm].cast<double>()};
+}
+
+inline py::dict to_parameters(const drudefit::Model& model) {
+  const Names& name = names();
+  py::dict parameters;
+  parameters[name.eps_inf] = model.eps_inf;
+  parameters[name.gamma] = to_array(model.gamma);
+  parameters[name.sigma_drude] = to_array(model.sigma_drude);
+  parameters[name.poles] = to_array(model.poles);
+  parameters[name.sigma] = to_array(model.sigma);
+  parameters[name.sigma_ohm] = model.sigma_ohm;
+  return parameters;
 }

@@ -20,15 +20,9 @@
 inline drudefit::detail::DataSet make_data_set(const py::sequence& spectra,
                                                const std::optional<double>& eps_inf,
                                                std::size_t threads) {
-  std::vector<py::object> held;
+  std::vector<Table> held;
   std::vector<drudefit::detail::Columns> all;
-  for (const py::object spectrum : spectra) {
-    const Array<double> energy(spectrum.attr("energy")), real(spectrum.attr("error_real")),
-        imag(spectrum.attr("error_imag"));
-    const Array<Complex> eps(spectrum.attr("eps"));
-    held.insert(held.end(), {energy, real, imag, eps});
-    all.push_back(to_columns(energy, eps, real, imag));
-  }
+  for (const py::object spectrum : spectra) all.push_back(held.emplace_back(spectrum).columns());
   drudefit::detail::DataSet data(all, eps_inf);
   data.runner = on_threads(threads);
   return data;
@@ -102,7 +96,6 @@ class Kernel : public drudefit::detail::OpenObjective {
   // The arguments of Model, S, the residuals and the contacts. Another thread may hold the public
   // Objective too, so only a kernel that `is_private` lets go of the GIL.
   py::tuple solved(const std::vector<double>& x, std::size_t index, bool is_private) {
-    using namespace py::literals;
     if (index >= spectra_) throw py::value_error("there is no spectrum with that index");
     Array<Complex> room(static_cast<py::ssize_t>(room_for_residuals(index)));
     Complex* const residuals = room.mutable_data();
@@ -110,13 +103,8 @@ class Kernel : public drudefit::detail::OpenObjective {
     if (is_private) released.emplace();
     const drudefit::Solution solution = solve_into(x, index, residuals);
     released.reset();
-    const drudefit::Model& model = solution.model;
-    const py::dict parameters("eps_inf"_a = model.eps_inf, "gamma"_a = to_array(model.gamma),
-                              "sigma_drude"_a = to_array(model.sigma_drude),
-                              "poles"_a = to_array(model.poles), "sigma"_a = to_array(model.sigma),
-                              "sigma_ohm"_a = model.sigma_ohm);
     const Array<Complex> used(static_cast<py::ssize_t>(points(index)), residuals, room);
-    return py::make_tuple(parameters, solution.S, used, solution.contacts);
+    return py::make_tuple(to_parameters(solution.model), solution.S, used, solution.contacts);
   }
 
   py::list solved_at(const py::tuple& poles) {

@@ -4,7 +4,6 @@
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 
-#include <drudefit/detail/neighbourhoods.hpp>
 #include <drudefit/detail/nonnegative.hpp>
 #include <drudefit/detail/ringing.hpp>
 #include <drudefit/detail/rounding.hpp>
@@ -15,6 +14,7 @@
 #include "kernel.hpp"
 #include "nlopt_call.hpp"
 #include "stepping.hpp"
+#include "tables.hpp"
 
 using namespace py::literals;
 using namespace drudefit;
@@ -35,11 +35,10 @@ bool has_stepped_gain(const std::vector<std::array<double, 4>>& terms, double ny
   return !drudefit::detail::stepped_gain_bands(oscillators, 1 / (nyquist * nyquist)).empty();
 }
 
-py::list find_bulges(const py::dict& model, const Array<double>& energy, const Array<Complex>& eps,
-                     double threshold) {
-  if (energy.size() != eps.size()) throw py::value_error("energy and eps must have equal lengths");
-  const drudefit::detail::RingingSearch search(to_model(model), energy.data(), eps.data(),
-                                               static_cast<std::size_t>(energy.size()));
+py::list find_bulges(const py::dict& model, const py::object& spectrum, double threshold) {
+  const Table table(spectrum);
+  const auto data = table.columns();
+  const drudefit::detail::RingingSearch search(to_model(model), data.energy, data.eps, data.size);
   py::list bulges;
   for (const auto& [interval, where, ratio] : search.run(threshold)) {
     bulges.append(py::make_tuple(interval, where, ratio));
@@ -47,31 +46,13 @@ py::list find_bulges(const py::dict& model, const Array<double>& energy, const A
   return bulges;
 }
 
-double pole_rounding(const py::dict& model, const Array<double>& energy, const Array<Complex>& eps,
-                     std::size_t stride, double sharpest) {
-  if (energy.size() != eps.size() || stride == 0) throw py::value_error("no such rows");
-  return drudefit::detail::pole_rounding(to_model(model), energy.data(), eps.data(),
-                                         static_cast<std::size_t>(energy.size()), stride, sharpest);
-}
-
-std::vector<std::ptrdiff_t> find_contradicted(const Array<double>& energy,
-                                              const Array<Complex>& eps,
-                                              const Array<double>& error_real,
-                                              const Array<double>& error_imag, double unit,
-                                              bool has_error_bars,
-                                              const std::vector<std::ptrdiff_t>& left_out) {
-  const auto data = to_columns(energy, eps, error_real, error_imag);
-  return drudefit::detail::Neighbourhoods(data, unit, has_error_bars).contradicted(left_out);
-}
-
-// The ends and the widest gap of each, however long it is.
-py::list find_clusters(const Array<double>& energy) {
-  py::list found;
-  const auto size = static_cast<std::size_t>(energy.size());
-  for (const auto& each : drudefit::detail::clusters_of(energy.data(), size, HUGE_VAL)) {
-    found.append(py::make_tuple(each.low, each.high, each.gap));
-  }
-  return found;
+double pole_rounding(const py::dict& model, const py::object& spectrum, std::size_t stride,
+                     double sharpest) {
+  if (stride == 0) throw py::value_error("the stride must be above zero");
+  const Table table(spectrum);
+  const auto data = table.columns();
+  return drudefit::detail::pole_rounding(to_model(model), data.energy, data.eps, data.size, stride,
+                                         sharpest);
 }
 
 Array<double> fit_nonnegative(const Array<double>& rows, const Array<double>& target,
@@ -137,18 +118,16 @@ py::class_<Callable> bind_callable(py::module_& module, const char* name) {
 
 PYBIND11_MODULE(DRUDEFIT_MODULE, module) {
   module.attr("LONG_SPECTRUM") = drudefit::detail::kLongSpectrum;
-  module.attr("FEWEST_ROWS") = drudefit::detail::Neighbourhoods::kFewestRows;
   module.def("cpu_features", cpu_features);
   module.def("vector_width", [] { return drudefit::detail::kLanes; });
   module.def("gain_bands", find_gain, "model"_a);
   module.def("has_stepped_gain", has_stepped_gain, "oscillators"_a, "nyquist"_a);
-  module.def("bulges", find_bulges, "model"_a, "energy"_a, "eps"_a, "threshold"_a);
+  module.def("bulges", find_bulges);
   module.def("pole_rounding", pole_rounding);
-  module.def("contradicted", find_contradicted);
-  module.def("clusters", find_clusters);
   module.def("fit_nonnegative", fit_nonnegative, "rows"_a, "target"_a, "enough"_a);
 
   bind_stepping(module);
+  bind_tables(module);
   bind_options(module);
   bind_kernel(module, bind_callable<Kernel>(module, "Objective"));
   bind_callable<Function>(module, "Function")

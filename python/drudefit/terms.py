@@ -9,12 +9,11 @@ that evaluates, prints or exports a model goes through `split`.
 from __future__ import annotations
 
 import math
+import sys
 from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import ClassVar
-
-import numpy as np
 
 from .base.arrays import Complex
 
@@ -106,7 +105,7 @@ Term = Ohm | Drude | Debye | Overdamped | Lorentz
 def net_sum(weights: Sequence[float]) -> float:
     """The sum, or exactly zero where the weights cancel to within their rounding."""
     total = math.fsum(weights)
-    return total if abs(total) > 4 * np.finfo(float).eps * math.fsum(map(abs, weights)) else 0.0
+    return total if abs(total) > 4 * sys.float_info.epsilon * math.fsum(map(abs, weights)) else 0.0
 
 
 def split(

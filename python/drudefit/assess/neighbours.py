@@ -7,6 +7,7 @@ import statistics
 import numpy as np
 
 from ..base.arrays import Real
+from ..base.immutable import replaced
 from ..core.native import compiled
 from ..spectrum import Spectrum
 
@@ -17,24 +18,21 @@ _ERROR_BARS, _SHARE = 6, 0.04
 
 def least_change(data: Spectrum) -> Real:
     """The least change of ε that matters, at each row."""
-    real, imag, unit = _errors(data)
-    return unit * np.minimum(real, imag)
+    data, unit = _measured(data)
+    return unit * np.minimum(data.error_real, data.error_imag)
 
 
 def contradicted(data: Spectrum, left_out: set[int]) -> set[int]:
     """The rows that stand out from their neighbours, by the test of detail/neighbourhoods.hpp."""
-    has_error_bars = data.weights == "errors"
-    return set(
-        compiled.contradicted(data.energy, data.eps, *_errors(data), has_error_bars, list(left_out))
-    )
+    return set(compiled.contradicted(*_measured(data), data.weights == "errors", list(left_out)))
 
 
-def _errors(data: Spectrum) -> tuple[Real, Real, float]:
-    """Of ε′ and of ε″, and the multiple of them that matters."""
+def _measured(data: Spectrum) -> tuple[Spectrum, float]:
+    """With errors that follow the size of ε or are the user's, and the multiple that matters."""
     if data.weights == "uniform":
         size = np.maximum(abs(data.eps), 0.1)
-        return size, size, _SHARE
-    return data.error_real, data.error_imag, _ERROR_BARS if data.weights == "errors" else _SHARE
+        return replaced(data, error_real=size, error_imag=size), _SHARE
+    return data, _ERROR_BARS if data.weights == "errors" else _SHARE
 
 
 def neighbours(run: range, absent: set[int], size: int, count: int = _NEIGHBOURS) -> list[int]:

@@ -11,7 +11,7 @@ from ..errors import InputError
 
 
 def check_count(name: str, value: Any, low: int = 0, high: float = math.inf) -> int:
-    if isinstance(value, bool) or not isinstance(value, numbers.Integral):
+    if isinstance(value, bool) or not isinstance(value, (int, numbers.Integral)):  # int is quicker
         raise InputError(f"{name} must be a whole number, not {value!r}")
     if int(value) < low:
         raise InputError(f"{name} must be {low} or more, not {value}")
@@ -21,7 +21,11 @@ def check_count(name: str, value: Any, low: int = 0, high: float = math.inf) -> 
 
 
 def check_number(name: str, value: Any, *, positive: bool = False) -> float:
-    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not math.isfinite(value):
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, (float, numbers.Real))
+        or not math.isfinite(value)
+    ):
         raise InputError(f"{name} must be a finite real number, not {value!r}")
     if positive and value <= 0:
         raise InputError(f"{name} must be above zero, not {value}")

@@ -24,7 +24,7 @@ def rounding_error(model: Model, data: Spectrum, as_poles: bool) -> float:
     """
     stride = max(len(data) // _PROBES, 1)
     if as_poles:
-        return _UNIT * compiled.pole_rounding(vars(model), data.energy, data.eps, stride, _SHARPEST)
+        return _UNIT * compiled.pole_rounding(vars(model), data, stride, _SHARPEST)
     w = data.energy[::stride].astype(complex)
     with np.errstate(divide="ignore", invalid="ignore"):
         size = _SHARPEST * sum((abs(term(w)) for term in terms_of(model)), np.zeros(len(w)))

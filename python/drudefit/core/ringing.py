@@ -20,4 +20,4 @@ class Bulge(NamedTuple):
 
 def bulges_of(model: Model, data: Spectrum, threshold: float = RINGS) -> list[Bulge]:
     """The intervals whose ratio exceeds `threshold`, ascending."""
-    return [Bulge(*each) for each in compiled.bulges(vars(model), data.energy, data.eps, threshold)]
+    return [Bulge(*each) for each in compiled.bulges(vars(model), data, threshold)]

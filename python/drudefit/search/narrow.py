@@ -5,8 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 
-import numpy as np
-
 from ..core.coordinates import Pair
 from ..core.native import compiled
 from ..spectrum import Spectrum
@@ -19,14 +17,7 @@ def narrow_lines(data: Spectrum) -> list[Pair]:
     """(ω₀, Γ) of the lines that the samples show but do not resolve, the strongest first."""
     if len(data) < 7:
         return []
-    bend = abs(data.eps[2:] - 2 * data.eps[1:-1] + data.eps[:-2])
-    weighted = bend / np.minimum(data.error_real[:-2], data.error_real[2:])
-    is_peak = weighted > _PROMINENCE * np.partition(weighted, len(bend) // 2)[len(bend) // 2]
-    is_peak[1:] &= bend[1:] >= bend[:-1]
-    is_peak[:-1] &= bend[:-1] > bend[1:]
-    peaks = np.flatnonzero(is_peak)
-    strongest = peaks[np.argsort(-weighted[peaks])[:_MOST_LINES]] + 1
-    poles = [narrow_line_at(data, row) for row in strongest.tolist()]
+    poles = [narrow_line_at(data, row) for row in compiled.spikes(data, _PROMINENCE, _MOST_LINES)]
     return [(abs(pole), max(2 * abs(pole.imag), 1e-7 * abs(pole))) for pole in poles if pole]
 
 

@@ -40,7 +40,8 @@ class Neighbourhoods {
     // Bad rows hide each other, so at first no suspect counts as a neighbour.
     for (const Row row : suspects) set_absent(row, true);
     for (bool has_cleared = true; has_cleared;) {
-      const Rows sound = those(suspects, [&](Row row) { return is_absent(row) && !stands_out(row); });
+      const Rows sound =
+          those(suspects, [&](Row row) { return is_absent(row) && !stands_out(row); });
       for (const Row row : sound) set_absent(row, false);
       has_cleared = !sound.empty();
     }
@@ -50,7 +51,9 @@ class Neighbourhoods {
                  std::lower_bound(suspects.begin(), suspects.end(), row - 2) >
              1;
     };
-    const auto is_bad = [&](Row row) { return is_absent(row) || (is_crowded(row) && stands_out(row)); };
+    const auto is_bad = [&](Row row) {
+      return is_absent(row) || (is_crowded(row) && stands_out(row));
+    };
     return those(suspects, is_bad);
   }
 
@@ -204,7 +207,8 @@ class Neighbourhoods {
   bool continues_eps(Row row, Row a, Row b) const {
     const auto [energy, eps] = std::pair(data_.energy, data_.eps);
     const Complex step = eps[row] - eps[a];
-    const Complex expected = (eps[b] - eps[a]) * ((energy[row] - energy[a]) / (energy[b] - energy[a]));
+    const Complex expected =
+        (eps[b] - eps[a]) * ((energy[row] - energy[a]) / (energy[b] - energy[a]));
     return std::abs(eps[row]) < 1 && std::abs(step - expected) < 0.3 * std::abs(step);
   }
 
@@ -215,12 +219,15 @@ class Neighbourhoods {
     for (const std::size_t part : {0u, 1u}) {
       if (!parts[part]) continue;
       const auto value = [&](Row row) { return part_of(index(row), part); };
-      if (!std::all_of(rows.begin(), rows.end(), [&](Row row) { return value(row) > 0; })) return false;
+      if (!std::all_of(rows.begin(), rows.end(), [&](Row row) { return value(row) > 0; }))
+        return false;
       const auto rate = [&](std::size_t i) {
-        return std::log(value(rows[i]) / value(rows[i - 1])) / static_cast<double>(rows[i] - rows[i - 1]);
+        return std::log(value(rows[i]) / value(rows[i - 1])) /
+               static_cast<double>(rows[i] - rows[i - 1]);
       };
       std::vector<double> changes;
-      for (std::size_t i = 2; i < rows.size(); ++i) changes.push_back(std::abs(rate(i) - rate(i - 1)));
+      for (std::size_t i = 2; i < rows.size(); ++i)
+        changes.push_back(std::abs(rate(i) - rate(i - 1)));
       if (!(median(changes) < kSteady)) return false;
     }
     return true;

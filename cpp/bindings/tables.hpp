@@ -1,0 +1,52 @@
+// What the core works out from a spectrum alone, before or beside any model.
+#pragma once
+
+#include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
+
+#include <drudefit/detail/clusters.hpp>
+#include <drudefit/detail/neighbourhoods.hpp>
+#include <drudefit/detail/spikes.hpp>
+#include <drudefit/detail/thinning.hpp>
+#include <optional>
+
+#include "convert.hpp"
+
+// The ends and the widest gap of each, however long it is.
+inline py::list find_clusters(const Array<double>& energy) {
+  py::list found;
+  const auto size = static_cast<std::size_t>(energy.size());
+  for (const auto& each : drudefit::detail::clusters_of(energy.data(), size, HUGE_VAL)) {
+    found.append(py::make_tuple(each.low, each.high, each.gap));
+  }
+  return found;
+}
+
+inline py::tuple thinned(const py::object& spectrum, const Array<double>& density, double points,
+                         const std::optional<Array<Complex>>& residuals) {
+  const Table table(spectrum);
+  if (density.size() != table.energy.size() || (residuals && residuals->size() != density.size())) {
+    throw py::value_error("the density and the residuals must be as long as the spectrum");
+  }
+  const auto out = drudefit::detail::thin(table.columns(), to_vector(density), points,
+                                          residuals ? residuals->data() : nullptr);
+  return py::make_tuple(to_array(out.energy), to_array(out.eps), to_array(out.error_real),
+                        to_array(out.error_imag));
+}
+
+inline void bind_tables(py::module_& module) {
+  using namespace drudefit::detail;
+  module.attr("FEWEST_ROWS") = Neighbourhoods::kFewestRows;
+  module.def("clusters", find_clusters);
+  module.def("thinned", thinned);
+  module.def("run_density", [](const py::object& spectrum) {
+    return to_array(run_density(Table(spectrum).columns()));
+  });
+  module.def("spikes", [](const py::object& spectrum, double prominence, std::size_t most) {
+    return spikes_of(Table(spectrum).columns(), prominence, most);
+  });
+  module.def("contradicted", [](const py::object& spectrum, double unit, bool has_error_bars,
+                                const Neighbourhoods::Rows& left_out) {
+    return Neighbourhoods(Table(spectrum).columns(), unit, has_error_bars).contradicted(left_out);
+  });
+}
