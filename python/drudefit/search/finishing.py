@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from operator import attrgetter
 
 from ..base.lazy import lazy
 from ..core.coordinates import Poles
@@ -16,6 +17,8 @@ _MOST_FRAGILE = 8  # and that are passed over because their terms cancel too far
 _LIFTS = (0.003, 0.01, 0.03)  # the least ω₀ to try then, as shares of the lowest energy
 VERY_LONG = 20_000  # points
 _NEARLY_EXACT = 3e-3  # of the S of a constant
+
+_cost = attrgetter("cost")
 
 
 class Finisher:
@@ -49,16 +52,17 @@ class Finisher:
             if solution.is_fragile and len(found) < _MOST_FRAGILE:
                 continue
             rivals += 1
-            if rivals == 1 and any(solution.bulges):
+            may_win = rivals == 1 or (finalists > 1 and solution.S < min(map(_cost, found)))
+            if may_win and any(solution.bulges):
                 calmer = calmed(self._full, self._medium, solution, tolerance)
                 found += filter(self.is_sound, calmer)
             if (
                 (rivals >= finalists and not solution.rings)
-                or rivals == _MOST_RIVALS
+                or rivals == max(finalists, _MOST_RIVALS)
                 or solution.is_fragile
             ):
                 break
-        return min(found, key=lambda solution: solution.cost, default=None)
+        return min(found, key=_cost, default=None)
 
     def no_worse_than(self, rival: Solution | None, found: Solution | None) -> Solution | None:
         """The contest weighs the penalty too, so its winner can have a higher S than a rival."""

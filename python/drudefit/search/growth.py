@@ -22,7 +22,9 @@ from .thinning import Thinner
 _DEGENERATE = 1.02  # a model whose S is this many times a smaller one's has broken down
 _BLUR = 0.1  # in log(Ẽζ)
 # Large models descend along flat valleys, where a start that lags at first often wins in the end.
-_SLACK = 0.3  # in log(Ẽζ)
+_SLACK = 0.7  # in log(Ẽζ)
+# Their minima lie close, and the contest knows neither all the data nor what ringing costs.
+_FINALISTS, _FINALISTS_IF_VERY_LONG = 10, 3
 _MEDIUM_POINTS = 2000  # a very long spectrum is approached through a copy of this length
 
 
@@ -37,7 +39,7 @@ def _patience(order: int, thorough: bool) -> int:
     if order % 2:
         return pairs if thorough and order < SMALL else 0
     if order > SMALL:
-        return 24 if thorough else 1
+        return min(6 * (order - 10), 48) if thorough else 1
     return min(4 * pairs, 16) if thorough else min(pairs - 1, 3)
 
 
@@ -100,11 +102,12 @@ class Growth:
         """
         parent: Solution | None = self._finisher.constant
         odd: Poles | None = None
-        runners_up: list[Poles] = []
+        leaders: list[Poles] = []
         plainer = self._plainer.by_order(limit, thorough) if self._plainer else iter(())
         rivals = (each for each in plainer if each.order and each.order % 2 == 0)
         # With real weights, a misplaced pair gets none, so a return to the winner says little.
         brisk = self._constraints.is_general
+        most_finalists = _FINALISTS_IF_VERY_LONG if self._is_very_long else _FINALISTS
         yield self._finisher.constant
         for order in range(2, limit + 2, 2):  # each round tries order − 1 and order
             assert parent
@@ -126,14 +129,13 @@ class Growth:
             is_deep = thorough and order >= SMALL
             contest = self._contest(coarse, present, slack=_SLACK if is_deep else 0)
             contest.enter(self._proposals.even(parent.poles, odd, contest.starts))
-            contest.enter(self._proposals.grown(runners_up, contest.starts))
+            contest.enter(self._proposals.grown(leaders, contest.starts))
             rival = next(rivals, None)
             if rival:
                 contest.resume(rival.poles)
             contest.shake(self._proposals.tries(_patience(order, thorough)), True, brisk)
-            runners_up = contest.ranking[1:] if is_deep else []
-            # Large minima lie close, and on all the data a runner-up may have the lower S.
-            finalists = 3 if thorough and order > SMALL else 1
+            leaders = contest.ranking if is_deep else []
+            finalists = most_finalists if thorough and order > SMALL else 1
             parent = self._finisher.no_worse_than(
                 rival,
                 self._finisher.finish(contest.ranking, ROUGH, finalists, coarse is self._full),

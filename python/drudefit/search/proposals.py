@@ -16,7 +16,7 @@ from .starts import Starts
 
 # Above this order one more real pole matters little and descents are dear, so growth is by pairs.
 SMALL = 12
-_RUNNERS_UP = 10
+_LEADERS = 10
 
 
 class Proposals:
@@ -100,8 +100,8 @@ class Proposals:
         elif odd and odd.ohm:
             yield odd._replace(ohm=False, drude=(starts.debye(),))
 
-    def grown(self, runners_up: Sequence[Poles], starts: Starts) -> Iterator[Poles]:
+    def grown(self, leaders: Sequence[Poles], starts: Starts) -> Iterator[Poles]:
         """A pair more than the best of these: the best model need not grow from the last best."""
-        for poles in runners_up[: self.tries(_RUNNERS_UP)]:
+        for poles in leaders[: self.tries(_LEADERS)]:
             yield poles.with_pairs(starts.random())
             yield poles.with_pairs(starts.peak())

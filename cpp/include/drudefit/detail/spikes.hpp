@@ -11,7 +11,8 @@
 namespace drudefit::detail {
 
 // Those whose weighted second difference is `prominence` times the median, the strongest first.
-inline std::vector<std::size_t> spikes_of(const Columns& data, double prominence, std::size_t most) {
+inline std::vector<std::size_t> spikes_of(const Columns& data, double prominence,
+                                          std::size_t most) {
   if (data.size < 3) return {};
   std::vector<double> bend(data.size), weighted(data.size);
   for (std::size_t j = 1; j + 1 < data.size; ++j) {
@@ -27,7 +28,8 @@ inline std::vector<std::size_t> spikes_of(const Columns& data, double prominence
     const bool is_top = bend[j] >= bend[j - 1] && bend[j] > bend[j + 1];
     if (is_top && weighted[j] > prominence * *median) rows.push_back(j);
   }
-  std::stable_sort(rows.begin(), rows.end(), [&](auto a, auto b) { return weighted[a] > weighted[b]; });
+  std::stable_sort(rows.begin(), rows.end(),
+                   [&](auto a, auto b) { return weighted[a] > weighted[b]; });
   rows.resize(std::min(rows.size(), most));
   return rows;
 }
