@@ -167,3 +167,8 @@ def test_rounding_and_noise_in_a_glass_are_no_lines():
 
 def test_other_orders_say_when_they_are_poor():
     assert "far above" in said(df.fit(GOLD).by_order[3])
+
+
+def test_terms_of_the_wrong_kind_are_not_mended_by_more_of_them():
+    (complaint,) = (w for w in df.fit(load("main/Au/Johnson"), drude=3).warnings if "fault" in w)
+    assert "other kinds of terms" in complaint

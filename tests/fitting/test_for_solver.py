@@ -170,3 +170,18 @@ def test_gain_that_was_asked_for_reaches_meep():
 def test_what_a_solver_cannot_take_is_refused(options, message):
     with pytest.raises(df.InputError, match=message):
         df.fit(GOLD, **options)
+
+
+@pytest.mark.parametrize(
+    ("key", "band", "options"),
+    [
+        ("main/Si/Green-2008", (400, 1100), {"solver": "openems"}),
+        ("main/TiO2/Sarkar", (320, 900), {"solver": "openems"}),
+        ("main/TiO2/Sarkar", (320, 1100), {"solver": "meep", "max_order": 8}),
+    ],
+)
+def test_strong_absorption_is_not_given_up_for_weak(key, band, options):
+    data = load(key).between(*band, unit="nm")
+    is_strong = data.nk.imag > 0.08
+    k = df.fit(data, **options).model.nk(data.energy[is_strong]).imag
+    assert k == pytest.approx(data.nk.imag[is_strong], rel=0.25)

@@ -98,3 +98,14 @@ def test_an_exact_match_is_not_bought_with_a_wild_loss():
     model = df.fit(df.Spectrum.from_eps(np.linspace(1, 10, 6), 4.3 + 0.086j, "GHz")).model
     eps = model.eps(np.linspace(1, 10, 500), "GHz")
     assert 0.04 < eps.imag.min() < eps.imag.max() < 0.18 and abs(eps.real - 4.3).max() < 0.1
+
+
+def test_points_that_need_a_line_of_their_own_hold_nowhere_else():
+    silicon = df.Spectrum.from_nk([532, 633, 1064], [4.15, 3.88, 3.55], [0.044, 0.019, 8e-5], "nm")
+    assert "at those points alone" in df.fit(silicon, solver="openems").warnings[-1]
+    assert "holds from 532 to 1064 nm" in df.fit(silicon).warnings[-1]
+
+
+def test_a_metal_is_not_sent_to_a_law_for_laminates():
+    metal = df.fit(df.Spectrum.from_nk([633], 0.2, 3.0, unit="nm"), solver="meep")
+    assert "rests on one point" in metal.warnings[-1] and "djordjevic" not in metal.warnings[-1]

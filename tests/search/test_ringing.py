@@ -74,3 +74,12 @@ def test_ringing_that_the_data_demand_is_named_with_its_interval():
     assert "rings between 2 and 2.1 eV" in " ".join(result.warnings)
     dense = sampled(truth, np.linspace(1, 3, 2000))
     assert misfit(result.model.eps(dense.energy), dense) < 0.03
+
+
+def test_a_short_table_is_not_fitted_closely_at_the_price_of_wiggles():
+    # k is 1.54, 1.60, 1.63 and 1.47 at 0.6, 0.7, 0.8 and 1 eV. Six pairs can swing through them.
+    data = load("main/C/Arakawa")
+    energy = np.linspace(0.6, 1, 81)
+    k = df.fit(data).model.nk(energy).imag
+    assert k == pytest.approx(np.interp(energy, data.energy, data.nk.imag), abs=0.2)
+    assert np.count_nonzero(np.diff(np.sign(np.diff(k)))) <= 2  # turning points

@@ -84,6 +84,11 @@ def _cause(
                 f'and the line shape is at fault: lineshape="general" reaches S = {better.S:.2g} '
                 f"at this order; use that, or allow more {options.lineshape} poles"
             )
+    if options.has_counts or options.start:
+        return (
+            "so the size is at fault: the data have more structure than these terms can follow; "
+            "allow more or other kinds of terms, which max_order= chooses, or narrow the range"
+        )
     return (
         f"so the size is at fault: the data have more structure than order {solution.order} can "
         "follow; allow more poles with max_order=, or narrow the range"

@@ -23,7 +23,7 @@ from ..spectrum import (
     span_of,
 )
 from .causes import Suspects, cause_of_misfit
-from .model_checks import check_models, of_spectrum
+from .model_checks import check_models, of_spectrum, unresolved_lines
 from .workload import too_many_parameters
 
 _POOR = 0.05  # a misfit above this fraction of the data's own size asks for an explanation
@@ -32,6 +32,7 @@ _NEARLY_CONSTANT = 0.05  # of |ε|: a variation so small that missing all of it 
 _MISSED = 0.25  # of that variation
 _SPARSE = 0.25
 _HOLDS = 0.01
+_MICROWAVES = 0.01  # eV, below which a dielectric's loss tangent is nearly steady
 _MOST_LISTED = 8
 
 
@@ -154,6 +155,13 @@ def _where_it_holds(solution: Solution, index: int) -> Iterator[str]:
     if not solution.tamed:
         return
     low, high = data.energy[[0, -1]]
+    if unresolved_lines(model, data):
+        yield (
+            f"the model rests on only {len(data)} points, and needs a line of its own to match "
+            "them, so it holds at those points alone; for a smooth model across the band, give a "
+            "lower max_order="
+        )
+        return
     if len(data) > 1:
         yield (
             f"the model rests on only {len(data)} points: it holds from {span_of(data, low, high)} "
@@ -170,7 +178,7 @@ def _where_it_holds(solution: Solution, index: int) -> Iterator[str]:
     message = f"the model rests on one point, and holds only at and near {position_of(data, low)}"
     if model.order:
         message += f"; its ε and ε − 1 stay within 1% from {span_of(data, *reach)}"
-    if data.weights == "loss" and data.eps[0].imag > 0:
+    if data.weights == "loss" and low < _MICROWAVES and 0 < data.eps[0].imag < data.eps[0].real:
         message += (
             ", but its loss does not stay; for a steady loss tangent across a band, use the law "
             "djordjevic_sarkar"

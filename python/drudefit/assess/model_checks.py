@@ -86,15 +86,21 @@ def _fragility(model: Model, data: Spectrum, options: Options) -> Iterator[str]:
         )
 
 
-def _narrow_poles(model: Model, data: Spectrum) -> Iterator[str]:
-    narrow = []
+def unresolved_lines(model: Model, data: Spectrum) -> list[tuple[float, float, float]]:
+    """The centre and the width of each line that is narrower than its gap, and that gap."""
+    lines = []
     for pole, weight in zip(model.poles.tolist(), model.sigma.tolist(), strict=True):
         width, gap = -2 * pole.imag, gap_at(data, pole.real)
         if weight and width < gap:
-            narrow.append((width / gap, pole.real, width, gap))
+            lines.append((pole.real, width, gap))
+    return lines
+
+
+def _narrow_poles(model: Model, data: Spectrum) -> Iterator[str]:
+    narrow = unresolved_lines(model, data)
     if not narrow:
         return
-    _, centre, width, gap = min(narrow)
+    centre, width, gap = min(narrow, key=lambda line: line[1] / line[2])
     others = f", and so are {len(narrow) - 1} more" if len(narrow) > 1 else ""
     yield (
         f"the pole at {centre:.4g} eV is narrower ({width:.3g} eV) than the sample spacing there "

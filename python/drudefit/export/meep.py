@@ -184,9 +184,9 @@ def _stability_notes(models: Sequence[Model], length_unit_um: float) -> list[str
     default = "the default" if courant == DEFAULT_COURANT else "below the default"
     return [
         f"Stable at resolution >= {safe} with Courant={courant} ({default}).",
-        f"On a coarser grid, set Courant={courant}*resolution/{safe}.",
+        f"On a coarser grid, set Courant={courant}*resolution/{safe}, or fit for that grid with "
+        'solver="meep" and resolution=.',
         f"With eps_averaging=False the least resolution is {bulk}.",
-        'For a model that is stable on your own grid, fit with solver="meep" and resolution=.',
     ]
 
 

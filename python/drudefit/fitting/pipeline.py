@@ -23,12 +23,10 @@ from ..search.descent import Descender
 from ..search.solution import Outcome, Solution
 from ..spectrum import Spectrum, without_rows
 from . import for_solver
-from .weighting import weightings
+from .weighting import Harm, weightings
 
 # A robust fit is repeated without the rows that it shows to be bad, at most this often.
 _ROBUST_REFITS = 2
-# What weak loss may cost in relative S: this much, or this many times what it would be otherwise.
-_ALWAYS_AFFORDABLE, _AFFORDABLE = 0.015, 2
 _ROUNDED = 1e-3  # below this S, or error over |ε|, the rounding of a Model's weights may show in S
 
 
@@ -128,18 +126,13 @@ def _best_weighed(
     plain = None
     for weighed in stricter:
         strict = attempt(weighed)
-        misfit = _relative_misfit(strict.outcome.best)
-        if misfit <= _ALWAYS_AFFORDABLE:
+        harm = Harm.of(strict.outcome.best)
+        if harm.is_slight:
             return strict
         plain = plain or attempt(laxest)
-        if misfit <= _AFFORDABLE * plain.outcome.best.S:
+        if harm.is_affordable(plain.outcome.best):
             return strict
     return plain or attempt(laxest)
-
-
-def _relative_misfit(solution: Solution) -> float:
-    relative = [data.with_weights("relative") for data in solution.spectra]
-    return rms(residuals_of(solution.models, relative))
 
 
 def _kept(solution: Solution) -> BestOfOrder:

@@ -30,7 +30,7 @@ _MEDIUM_POINTS = 2000  # a very long spectrum is approached through a copy of th
 
 def coarse_points(order: int) -> int:
     """How many points are enough to search for this many poles."""
-    return max(72, 8 * order)
+    return max(96, 8 * order)
 
 
 def _patience(order: int, thorough: bool) -> int:

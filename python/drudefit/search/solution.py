@@ -85,10 +85,12 @@ class Solution:
 
     @property
     def _ringing_cost(self) -> float:
-        if not self.rings:
-            return self.S * _WAVERING_PRICE if any(self.bulges) else self.S
+        if not any(self.bulges):
+            return self.S
         # With few values to spare, a line that hides from the samples can fit any of them.
         is_evidence = 2 * self.free_parameters <= self.constraints.values(self.spectra)
+        if not self.rings:
+            return self.S * (_WAVERING_PRICE if is_evidence else _RINGING_PRICE)
         if not is_evidence:
             return _NO_EVIDENCE + self.S
         # One hidden line may be real. Several are how a fit gets round inconsistent data.
