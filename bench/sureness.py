@@ -11,7 +11,7 @@ import numpy as np
 import drudefit as df
 
 ORDERS, SEEDS = (8, 16, 24), 5
-TUNED_ON, HELD_OUT = 210, 60  # the search was tuned on the first tables of the sample
+TUNED_ON, HELD_OUT = 270, 100  # the search was tuned on the first tables of the sample
 EXACT = 1e-4  # an S below this counts as reached
 
 
