@@ -1,0 +1,66 @@
+// The checks of a table, at every length and row, so that the sanitizers see all their edges.
+#include <doctest/doctest.h>
+
+#include <drudefit/detail/neighbourhoods.hpp>
+#include <drudefit/detail/spikes.hpp>
+#include <drudefit/detail/thinning.hpp>
+
+namespace {
+
+using namespace drudefit::detail;
+
+// n = 2 and k = 1, each with a slight slope.
+struct Table {
+  explicit Table(std::size_t size) : errors(size, 5.0) {
+    for (std::size_t j = 0; j < size; ++j) {
+      energy.push_back(1 + 0.01 * static_cast<double>(j));
+      eps.push_back(std::pow(std::complex<double>(2, 1) + 0.05 * energy.back(), 2));
+    }
+  }
+
+  Columns columns() const {
+    return {energy.data(), eps.data(), errors.data(), errors.data(), energy.size()};
+  }
+
+  std::vector<double> energy, errors;
+  std::vector<std::complex<double>> eps;
+};
+
+}  // namespace
+
+TEST_CASE("a mistyped row is contradicted wherever it stands") {
+  for (std::size_t size = 1; size <= 45; ++size) {
+    CHECK(Neighbourhoods(Table(size).columns(), 0.04, false).contradicted({}).empty());
+    for (std::size_t row = 0; row < size; ++row) {
+      Table table(size);
+      table.eps[row] = std::pow(std::complex<double>(20, 1), 2);
+      const auto bad = static_cast<Neighbourhoods::Row>(row);
+      const auto found = Neighbourhoods(table.columns(), 0.04, false).contradicted({});
+      CAPTURE(size);
+      CAPTURE(row);
+      if (size < 8) CHECK(found.empty());
+      if (size >= 12) CHECK(found == Neighbourhoods::Rows{bad});
+      CHECK(Neighbourhoods(table.columns(), 0.04, false).contradicted({bad}).empty());
+    }
+  }
+}
+
+TEST_CASE("a spike is found at its row") {
+  for (std::size_t row = 1; row < 19; ++row) {
+    Table table(20);
+    table.eps[row] += 1;
+    CHECK(spikes_of(table.columns(), 8, 1) == std::vector<std::size_t>{row});
+  }
+  CHECK(spikes_of(Table(2).columns(), 8, 1).empty());
+}
+
+TEST_CASE("thinning loses no weight") {
+  for (std::size_t size = 1; size <= 45; ++size) {
+    const Table table(size);
+    const Thinned thinned = thin(table.columns(), run_density(table.columns()), 10, nullptr);
+    double weight = 0;
+    for (const double error : thinned.error_real) weight += 25 / (error * error);
+    CHECK(weight == doctest::Approx(static_cast<double>(size)));
+    CHECK(thinned.energy.size() <= 11);
+  }
+}
