@@ -78,7 +78,9 @@ def beside_meep(key: str, low: float, high: float, name: str | None) -> list[obj
         ((terms, real, imag),) = real_meep.run("library", [case])
         theirs = scores(np.array(real) + 1j * np.array(imag), data)
     fits = [df.fit(data, drude, terms - drude, solver="meep") for drude in (0, 1)]
-    ours = min(fits, key=lambda fit: fit.S).model.eps(data.energy)
+    # Each fit chooses its weights, so their own S do not compare.
+    strictest = min((fit.data for fit in fits), key=lambda each: each.error_imag.sum())
+    ours = min((fit.model.eps(data.energy) for fit in fits), key=lambda eps: misfit(eps, strictest))
     example = scores(like_meeps_example(data, terms), data)
     return [f"{key}, {low} to {high} nm", terms, scores(ours, data), theirs, example]
 
